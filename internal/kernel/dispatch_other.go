@@ -1,0 +1,17 @@
+//go:build !amd64 || purego
+
+package kernel
+
+func bestPath() path { return pathGo }
+
+func (p *product) run(from, to, cols int) { p.runGo(from, to, cols) }
+
+func mulVec(dst, y []float64, alpha float64, a Matrix, x []float64) { mulVecGo(dst, y, alpha, a, x) }
+
+func axpy(dst, y []float64, alpha float64, x []float64) { axpyGo(dst, y, alpha, x) }
+
+func transposeTiles(_, _ Matrix) (rows, cols int) { return 0, 0 }
+
+func (s *segment) run(slots []float64) { s.runGo(slots) }
+
+func (s *Sparse) run(values, panels []float64, u *Update) { s.runGo(values, panels, u) }

@@ -1,0 +1,107 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+const tileRows = 6
+
+// gemm emits C = D + alpha·A·B for a strip of C that is a few vectors wide,
+// the last of them holding tail elements. Strides are in bytes; d may be nil.
+func (s isa) gemm() {
+	function("gemm"+s.name, "func(m, vectors, tail, k int, alpha float64, a *float64, aRow, aCol int, "+
+		"b *float64, bRow int, c *float64, cRow int, d *float64, dRow int)")
+	t := tile{
+		isa: s, mask: s.mask(argument("tail"), 0),
+		a: argument("a"), aRow: argument("aRow"), aCol: argument("aCol"),
+		bRow: argument("bRow"), c: argument("c"), d: argument("d"),
+	}
+	m := argument("m")
+	for vectors := s.lanes / 2; vectors >= 1; vectors-- {
+		when(address("vectors"), vectors, func() {
+			whileAtLeast(m, tileRows, func() { t.emit(tileRows, vectors) })
+			for rows := 1; rows < tileRows; rows++ {
+				when(m, rows, func() {
+					t.emit(rows, vectors)
+					finish()
+				})
+			}
+			finish()
+		})
+	}
+	finish()
+}
+
+type tile struct {
+	isa
+	mask, a, aRow, aCol, bRow, c, d reg.Register
+}
+
+func (t tile) maskOf(v, vectors int) reg.Register {
+	if v == vectors-1 {
+		return t.mask
+	}
+	return nil
+}
+
+// emit computes one tile in registers, and advances a, c and d past it.
+func (t tile) emit(rows, vectors int) {
+	sums := t.grid(rows, vectors)
+	for _, row := range sums {
+		for _, sum := range row {
+			VXORPD(sum, sum, sum)
+		}
+	}
+	t.accumulate(sums)
+	alpha := t.broadcast(address("alpha"))
+	store := func(finishSum func(sum reg.VecVirtual, v int), nextRow func()) {
+		for _, row := range sums {
+			for v, sum := range row {
+				finishSum(sum, v)
+				t.storeMasked(sum, t.maskOf(v, vectors), Mem{Base: t.c, Disp: v * t.bytes()})
+			}
+			ADDQ(address("cRow"), t.c)
+			nextRow()
+		}
+	}
+	either(t.d, 0, func() {
+		store(func(sum reg.VecVirtual, _ int) { VMULPD(alpha, sum, sum) }, func() {})
+	}, func() {
+		store(func(sum reg.VecVirtual, v int) {
+			VFMADD213PD(t.loadMasked(Mem{Base: t.d, Disp: v * t.bytes()}, t.maskOf(v, vectors)), alpha, sum)
+		}, func() { ADDQ(address("dRow"), t.d) })
+	})
+}
+
+func (t tile) accumulate(sums [][]reg.VecVirtual) {
+	// Two pointers, each with offsets of 0, 1 and 2 rows, reach six rows of A.
+	upper, lower := duplicate(t.a), GP64()
+	LEAQ(Mem{Base: t.a, Index: t.aRow, Scale: 2}, lower)
+	ADDQ(t.aRow, lower)
+	LEAQ(Mem{Base: lower, Index: t.aRow, Scale: 2}, t.a)
+	ADDQ(t.aRow, t.a)
+	b, vectors := argument("b"), len(sums[0])
+	repeat(argument("k"), func() {
+		var panel []reg.VecVirtual
+		for v := range vectors {
+			panel = append(panel, t.loadMasked(Mem{Base: b, Disp: v * t.bytes()}, t.maskOf(v, vectors)))
+		}
+		for r, row := range sums {
+			element := Mem{Base: []reg.Register{upper, lower}[r/3]}
+			if r%3 > 0 {
+				element.Index, element.Scale = t.aRow, uint8(r%3)
+			}
+			factor := t.broadcast(element)
+			for v, sum := range row {
+				VFMADD231PD(panel[v], factor, sum)
+			}
+		}
+		ADDQ(t.bRow, b)
+		ADDQ(t.aCol, upper)
+		if len(sums) > 3 {
+			ADDQ(t.aCol, lower)
+		}
+	})
+}

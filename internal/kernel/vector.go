@@ -1,0 +1,63 @@
+package kernel
+
+import "math"
+
+// MulVec sets dst = y + alpha·A·x. y may be dst, or nil for none.
+func MulVec(dst, y []float64, alpha float64, a Matrix, x []float64) {
+	if len(x) != a.Cols || len(dst) != a.Rows || y != nil && len(y) != a.Rows {
+		panic(errShape)
+	}
+	mulVec(dst, y, alpha, a, x)
+}
+
+// Dot returns xᵀy.
+func Dot(x, y []float64) float64 {
+	var sum [1]float64
+	MulVec(sum[:], nil, 1, Matrix{Rows: 1, Cols: len(x), Data: x}, y)
+	return sum[0]
+}
+
+// Finite reports whether x holds no NaN and no infinity.
+func Finite(x []float64) bool {
+	if Dot(x, x) <= math.MaxFloat64 {
+		return true
+	}
+	for _, v := range x { // the squares may have overflowed
+		if !(math.Abs(v) <= math.MaxFloat64) {
+			return false
+		}
+	}
+	return true
+}
+
+// Axpy sets dst = y + alpha·x. Either may be dst, and y nil for none.
+func Axpy(dst, y []float64, alpha float64, x []float64) {
+	if len(dst) != len(x) || y != nil && len(y) != len(x) {
+		panic(errShape)
+	}
+	axpy(dst, y, alpha, x)
+}
+
+func scaleAndAdd(alpha, x float64, y []float64, i int) float64 {
+	if len(y) == 0 {
+		return alpha * x
+	}
+	return math.FMA(alpha, x, y[i])
+}
+
+func axpyGo(dst, y []float64, alpha float64, x []float64) {
+	for i, v := range x {
+		dst[i] = scaleAndAdd(alpha, v, y, i)
+	}
+}
+
+func mulVecGo(dst, y []float64, alpha float64, a Matrix, x []float64) {
+	for i := range dst {
+		var s [Lanes]float64
+		for j, v := range a.Row(i) {
+			s[j%Lanes] = math.FMA(v, x[j], s[j%Lanes])
+		}
+		sum := ((s[0] + s[4]) + (s[1] + s[5])) + ((s[2] + s[6]) + (s[3] + s[7]))
+		dst[i] = scaleAndAdd(alpha, sum, y, i)
+	}
+}
