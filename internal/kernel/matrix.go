@@ -38,6 +38,12 @@ func (m Matrix) View(i, j, rows, cols int) Matrix {
 	return Matrix{rows, cols, m.Stride, m.Data[start : start+(rows-1)*m.Stride+cols]}
 }
 
+// Slice returns count whole rows, from first on. Unlike a View it keeps the
+// padding of its last row, so its Data can be treated as one vector.
+func (m Matrix) Slice(first, count int) Matrix {
+	return Matrix{count, m.Cols, m.Stride, m.Data[first*m.Stride : (first+count)*m.Stride]}
+}
+
 // Reshape returns a rows × cols matrix over the same memory, with no more
 // padding than its own rows need.
 func (m Matrix) Reshape(rows, cols int) Matrix {
@@ -91,3 +97,6 @@ func Mirror(m Matrix) {
 		}
 	}
 }
+
+// RowMatrix views v as a matrix of one row.
+func RowMatrix(v []float64) Matrix { return Matrix{1, len(v), len(v), v} }

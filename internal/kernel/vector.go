@@ -13,7 +13,7 @@ func MulVec(dst, y []float64, alpha float64, a Matrix, x []float64) {
 // Dot returns xᵀy.
 func Dot(x, y []float64) float64 {
 	var sum [1]float64
-	MulVec(sum[:], nil, 1, Matrix{Rows: 1, Cols: len(x), Data: x}, y)
+	MulVec(sum[:], nil, 1, RowMatrix(x), y)
 	return sum[0]
 }
 
@@ -59,5 +59,16 @@ func mulVecGo(dst, y []float64, alpha float64, a Matrix, x []float64) {
 		}
 		sum := ((s[0] + s[4]) + (s[1] + s[5])) + ((s[2] + s[6]) + (s[3] + s[7]))
 		dst[i] = scaleAndAdd(alpha, sum, y, i)
+	}
+}
+
+// FlushBelow zeroes the elements of x that are smaller in magnitude than threshold.
+func FlushBelow(x []float64, threshold float64) {
+	// As integers without their sign, less one, zeros compare as huge and cost no branch miss.
+	limit := math.Float64bits(threshold)<<1 - 1
+	for i, v := range x {
+		if math.Float64bits(v)<<1-1 < limit {
+			x[i] = 0
+		}
 	}
 }

@@ -1,0 +1,161 @@
+package symbolic
+
+import "slices"
+
+// partials returns the derivatives of an operation by the nodes behind its two
+// operands. Forward mode, reverse mode and the Jacobian all build on these.
+func (g *Graph) partials(id int) (da, db Ref) {
+	n, self := g.nodes[id], Ref(2*id)
+	a, b := n.a, n.b
+	square := func(r Ref) Ref { return g.mul(r, r) }
+	switch n.op {
+	case Add:
+		da, db = One, One
+	case Mul:
+		da, db = b, a
+	case Div:
+		da = g.inverse(b)
+		db = g.mul(self, da).neg()
+	case Sqrt:
+		da = g.mul(g.constant(0.5), g.inverse(self))
+	case Sin:
+		da = g.unary(Cos, a)
+	case Cos:
+		da = g.unary(Sin, a).neg()
+	case Tan:
+		da = g.add(One, square(self))
+	case Asin, Acos:
+		da = g.inverse(g.unary(Sqrt, g.add(One, square(a).neg()))).negIf(n.op == Acos)
+	case Atan:
+		da = g.inverse(g.add(One, square(a)))
+	case Sinh:
+		da = g.unary(Cosh, a)
+	case Cosh:
+		da = g.unary(Sinh, a)
+	case Tanh:
+		da = g.add(One, square(self).neg())
+	case Exp:
+		da = self
+	case Log:
+		da = g.inverse(a)
+	case Abs:
+		da = g.unary(Sign, a)
+	case Pow:
+		da = g.mul(b, g.apply(Pow, a, g.add(b, One.neg())))
+		db = g.mul(self, g.unary(Log, a))
+	case Atan2:
+		scale := g.inverse(g.add(square(a), square(b)))
+		da, db = g.mul(b, scale), g.mul(a, scale).neg()
+	case Min, Max: // at a tie, each operand gets half
+		side, half := g.unary(Sign, g.add(a, b.neg())).negIf(n.op == Min), g.constant(0.5)
+		da, db = g.mul(half, g.add(One, side)), g.mul(half, g.add(One, side.neg()))
+	default: // Sign is flat wherever it has a derivative
+	}
+	return da.negIf(a.negative()), db.negIf(b.negative())
+}
+
+// Forward returns J·direction by forward-mode differentiation, J being the
+// Jacobian of outputs by inputs.
+func (g *Graph) Forward(outputs, inputs, direction []Ref) []Ref {
+	tangent := make([]Ref, len(g.nodes))
+	for i, in := range inputs {
+		tangent[in.id()] = direction[i]
+	}
+	for id, needed := range g.ancestors(outputs) {
+		if n := g.nodes[id]; needed {
+			da, db := g.partials(id)
+			tangent[id] = g.add(g.mul(da, tangent[n.a.id()]), g.mul(db, tangent[n.b.id()]))
+		}
+	}
+	return pick(tangent, outputs)
+}
+
+// Reverse returns Jᵀ·seed by reverse-mode differentiation, without forming J.
+func (g *Graph) Reverse(outputs, inputs, seed []Ref) []Ref {
+	adjoint := make([]Ref, len(g.nodes))
+	for i, out := range outputs {
+		adjoint[out.id()] = g.add(adjoint[out.id()], seed[i].negIf(out.negative()))
+	}
+	for id, needed := range slices.Backward(g.ancestors(outputs)) {
+		if n := g.nodes[id]; needed {
+			da, db := g.partials(id)
+			adjoint[n.a.id()] = g.add(adjoint[n.a.id()], g.mul(da, adjoint[id]))
+			adjoint[n.b.id()] = g.add(adjoint[n.b.id()], g.mul(db, adjoint[id]))
+		}
+	}
+	return pick(adjoint, inputs)
+}
+
+func pick(byID, refs []Ref) []Ref {
+	picked := make([]Ref, len(refs))
+	for i, r := range refs {
+		picked[i] = byID[r.id()].negIf(r.negative())
+	}
+	return picked
+}
+
+// Partial is a nonzero derivative by the input of index Col.
+type Partial struct {
+	Col   int
+	Value Ref
+}
+
+// gradient is factor times a sparse vector. A chain of operations on one
+// scalar, such as the force of a spring from its length, then costs one
+// product a link instead of one for each variable behind it.
+type gradient struct {
+	factor Ref
+	base   []Partial
+}
+
+// Jacobian returns the structural nonzeros of each output's gradient, by column.
+func (g *Graph) Jacobian(outputs, inputs []Ref) [][]Partial {
+	gradients := make([]gradient, len(g.nodes))
+	for col, in := range inputs {
+		gradients[in.id()] = gradient{One, []Partial{{col, One}}}
+	}
+	for id, needed := range g.ancestors(outputs) {
+		if n := g.nodes[id]; needed {
+			da, db := g.partials(id)
+			a, b := gradients[n.a.id()], gradients[n.b.id()]
+			gradients[id] = g.combine(gradient{g.mul(da, a.factor), a.base}, gradient{g.mul(db, b.factor), b.base})
+		}
+	}
+	rows := make([][]Partial, len(outputs))
+	for i, out := range outputs {
+		row := gradients[out.id()]
+		rows[i] = g.merge(gradient{row.factor.negIf(out.negative()), row.base}, gradient{})
+	}
+	return rows
+}
+
+func (g *Graph) combine(a, b gradient) gradient {
+	switch {
+	case a.factor == Zero || len(a.base) == 0:
+		return b
+	case b.factor == Zero || len(b.base) == 0:
+		return a
+	case &a.base[0] == &b.base[0]:
+		return gradient{g.add(a.factor, b.factor), a.base}
+	}
+	return gradient{One, g.merge(a, b)}
+}
+
+func (g *Graph) merge(a, b gradient) []Partial {
+	var sum []Partial
+	for len(a.base)+len(b.base) > 0 {
+		if len(a.base) == 0 || len(b.base) > 0 && b.base[0].Col < a.base[0].Col {
+			a, b = b, a
+		}
+		next := Partial{a.base[0].Col, g.mul(a.factor, a.base[0].Value)}
+		a.base = a.base[1:]
+		if len(b.base) > 0 && b.base[0].Col == next.Col {
+			next.Value = g.add(next.Value, g.mul(b.factor, b.base[0].Value))
+			b.base = b.base[1:]
+		}
+		if next.Value != Zero {
+			sum = append(sum, next)
+		}
+	}
+	return sum
+}

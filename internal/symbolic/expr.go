@@ -1,0 +1,81 @@
+// Package symbolic differentiates equations and compiles them to tapes.
+//
+// An Expr is the immutable tree that a model is written in. A Graph merges
+// such trees into one simplified graph without repeats, adds derivatives to it
+// as further nodes, and compiles any set of nodes to a Program.
+package symbolic
+
+import "math"
+
+// Op is an operation on one or two values.
+type Op uint8
+
+// Those from Sin on are computed lane by lane in Go.
+const (
+	opConstant Op = iota
+	opInput
+	Add
+	Mul
+	Div
+	Sqrt
+	Sin
+	Cos
+	Tan
+	Asin
+	Acos
+	Atan
+	Sinh
+	Cosh
+	Tanh
+	Exp
+	Log
+	Abs
+	Sign
+	Pow
+	Atan2
+	Min
+	Max
+)
+
+func unary(f func(float64) float64) func(a, b float64) float64 {
+	return func(a, _ float64) float64 { return f(a) }
+}
+
+var evaluate = [...]func(a, b float64) float64{
+	Add:  func(a, b float64) float64 { return a + b },
+	Mul:  func(a, b float64) float64 { return a * b },
+	Div:  func(a, b float64) float64 { return a / b },
+	Sqrt: unary(math.Sqrt),
+	Sin:  func(a, _ float64) float64 { return math.Sin(a) },
+	Cos:  func(a, _ float64) float64 { return math.Cos(a) },
+	Tan:  unary(math.Tan), Asin: unary(math.Asin), Acos: unary(math.Acos), Atan: unary(math.Atan),
+	Sinh: unary(math.Sinh), Cosh: unary(math.Cosh), Tanh: unary(math.Tanh),
+	Exp: unary(math.Exp), Log: unary(math.Log), Abs: unary(math.Abs), Sign: unary(sign),
+	Pow: math.Pow, Atan2: math.Atan2, Min: math.Min, Max: math.Max,
+}
+
+func sign(a float64) float64 {
+	if a == 0 || math.IsNaN(a) {
+		return a
+	}
+	return math.Copysign(1, a)
+}
+
+// Expr is an expression. Its zero value is the constant 0.
+type Expr struct{ root *tree }
+
+type tree struct {
+	op    Op
+	a, b  Expr
+	value float64
+	name  string
+}
+
+// Constant returns the number v.
+func Constant(v float64) Expr { return Expr{&tree{op: opConstant, value: v}} }
+
+// Variable returns the variable of that name.
+func Variable(name string) Expr { return Expr{&tree{op: opInput, name: name}} }
+
+// Apply returns op(a, b). An operation on one value takes the zero Expr for b.
+func Apply(op Op, a, b Expr) Expr { return Expr{&tree{op: op, a: a, b: b}} }

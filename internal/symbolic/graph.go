@@ -1,0 +1,245 @@
+package symbolic
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Ref is a node of a Graph, or its negative. Keeping the sign out of the nodes
+// lets a − b and b − a share one.
+type Ref int32
+
+// Constants that every Graph has.
+const (
+	Zero Ref = 0
+	One  Ref = 2
+)
+
+func (r Ref) id() int        { return int(r >> 1) }
+func (r Ref) negative() bool { return r&1 == 1 }
+func (r Ref) abs() Ref       { return r &^ 1 }
+
+func (r Ref) neg() Ref { return r.negIf(true) }
+
+func (r Ref) negIf(flip bool) Ref {
+	if flip && r != Zero {
+		return r ^ 1
+	}
+	return r
+}
+
+// A node's operands come before it.
+type node struct {
+	op   Op
+	a, b Ref
+	bits uint64 // a constant's value, or a serial number that keeps inputs apart
+}
+
+// Graph is a growing set of operations. It is not safe for concurrent use.
+type Graph struct {
+	nodes    []node
+	index    map[node]Ref
+	named    map[string]Ref
+	imported map[*tree]Ref
+}
+
+// NewGraph returns a graph with no inputs.
+func NewGraph() *Graph {
+	g := &Graph{index: map[node]Ref{}, named: map[string]Ref{}, imported: map[*tree]Ref{nil: Zero}}
+	g.constant(0)
+	g.constant(1)
+	return g
+}
+
+// Inputs adds n nameless inputs.
+func (g *Graph) Inputs(n int) []Ref {
+	refs := make([]Ref, n)
+	for i := range refs {
+		refs[i] = g.intern(node{op: opInput, bits: uint64(len(g.nodes))})
+	}
+	return refs
+}
+
+// Declare adds an input for each of the variables named. An input measures its
+// variable in the given unit; nil units are all 1.
+func (g *Graph) Declare(names []string, units []float64) []Ref {
+	refs := g.Inputs(len(names))
+	for i, name := range names {
+		if g.named[name] = refs[i]; units != nil {
+			g.named[name] = g.Scale(refs[i], units[i])
+		}
+	}
+	return refs
+}
+
+// Scale returns factor·r.
+func (g *Graph) Scale(r Ref, factor float64) Ref { return g.mul(g.constant(factor), r) }
+
+// Import adds an expression, all of whose variables must have been declared.
+func (g *Graph) Import(e Expr) (Ref, error) {
+	if r, ok := g.imported[e.root]; ok {
+		return r, nil
+	}
+	switch t := e.root; t.op {
+	case opConstant:
+		return g.constant(t.value), nil
+	case opInput:
+		r, ok := g.named[t.name]
+		if !ok {
+			return Zero, fmt.Errorf("unknown variable %q", t.name)
+		}
+		return r, nil
+	default:
+		a, err := g.Import(t.a)
+		if err != nil {
+			return Zero, err
+		}
+		b, err := g.Import(t.b)
+		if err != nil {
+			return Zero, err
+		}
+		g.imported[t] = g.apply(t.op, a, b)
+		return g.imported[t], nil
+	}
+}
+
+// Value returns the value of r, if it is a constant.
+func (g *Graph) Value(r Ref) (float64, bool) {
+	n := g.nodes[r.id()]
+	v := math.Float64frombits(n.bits)
+	if r.negative() {
+		v = -v
+	}
+	return v, n.op == opConstant
+}
+
+func (g *Graph) intern(n node) Ref {
+	r, ok := g.index[n]
+	if !ok {
+		r = Ref(2 * len(g.nodes))
+		g.nodes, g.index[n] = append(g.nodes, n), r
+	}
+	return r
+}
+
+func (g *Graph) constant(v float64) Ref {
+	return g.intern(node{op: opConstant, bits: math.Float64bits(math.Abs(v))}).negIf(v < 0)
+}
+
+func (g *Graph) add(a, b Ref) Ref       { return g.apply(Add, a, b) }
+func (g *Graph) mul(a, b Ref) Ref       { return g.apply(Mul, a, b) }
+func (g *Graph) inverse(a Ref) Ref      { return g.apply(Div, One, a) }
+func (g *Graph) unary(op Op, a Ref) Ref { return g.apply(op, a, Zero) }
+
+// apply adds op(a, b) in its simplest form.
+func (g *Graph) apply(op Op, a, b Ref) Ref {
+	x, constantA := g.Value(a)
+	y, constantB := g.Value(b)
+	if constantA && constantB {
+		return g.constant(evaluate[op](x, y))
+	}
+	switch {
+	case op == Add:
+		return g.sum(min(a, b), max(a, b))
+	case op == Mul:
+		return g.product(min(a, b).abs(), max(a, b).abs()).negIf(a.negative() != b.negative())
+	case op == Div && constantB:
+		return g.mul(a, g.constant(1/y))
+	case op == Div:
+		return g.intern(node{op: Div, a: a.abs(), b: b.abs()}).negIf(a.negative() != b.negative())
+	case op == Pow && constantB && y == 0.5:
+		return g.unary(Sqrt, a)
+	case op == Pow && constantB && y == math.Trunc(y) && math.Abs(y) <= 64:
+		return g.integerPower(a, int(y))
+	}
+	return g.intern(node{op: op, a: a, b: b})
+}
+
+// sum and product take a ≤ b, so Zero and One can only be a.
+func (g *Graph) sum(a, b Ref) Ref {
+	switch a {
+	case Zero:
+		return b
+	case b.neg():
+		return Zero
+	}
+	return g.intern(node{op: Add, a: a.abs(), b: b.negIf(a.negative())}).negIf(a.negative())
+}
+
+func (g *Graph) product(a, b Ref) Ref {
+	switch a {
+	case Zero:
+		return Zero
+	case One:
+		return b
+	}
+	return g.intern(node{op: Mul, a: a, b: b})
+}
+
+func (g *Graph) integerPower(a Ref, n int) Ref {
+	switch {
+	case n < 0:
+		return g.inverse(g.integerPower(a, -n))
+	case n == 0:
+		return One
+	case n%2 == 1:
+		return g.mul(g.integerPower(a, n-1), a)
+	}
+	half := g.integerPower(a, n/2)
+	return g.mul(half, half)
+}
+
+// ancestors marks, by id, the operations that roots depend on, roots included.
+func (g *Graph) ancestors(roots []Ref) []bool {
+	marked := make([]bool, len(g.nodes))
+	for _, r := range roots {
+		marked[r.id()] = true
+	}
+	for id := len(marked) - 1; id >= 0; id-- {
+		n := g.nodes[id]
+		marked[id] = marked[id] && n.op > opInput
+		if marked[id] {
+			marked[n.a.id()], marked[n.b.id()] = true, true
+		}
+	}
+	return marked
+}
+
+// DependsOn reports whether r is computed from any of the inputs given.
+func (g *Graph) DependsOn(r Ref, inputs []Ref) bool {
+	among := func(r Ref) bool { return slices.Contains(inputs, r.abs()) }
+	for id, needed := range g.ancestors([]Ref{r}) {
+		if needed && (among(g.nodes[id].a) || among(g.nodes[id].b)) {
+			return true
+		}
+	}
+	return among(r)
+}
+
+// Affine writes r as slope·input + offset, if it is plainly of that form, with
+// both finite and the slope not zero.
+func (g *Graph) Affine(r, input Ref) (slope, offset float64, ok bool) {
+	switch n := g.nodes[r.id()]; {
+	case r.abs() == input:
+		slope, ok = 1, true
+	case n.op == Add || n.op == Mul:
+		constant, other := n.a, n.b
+		if _, isConstant := g.Value(constant); !isConstant {
+			constant, other = other, constant
+		}
+		c, isConstant := g.Value(constant)
+		if !isConstant {
+			return 0, 0, false
+		}
+		if slope, offset, ok = g.Affine(other, input); n.op == Add {
+			offset += c
+		} else {
+			slope, offset = c*slope, c*offset
+		}
+	}
+	if r.negative() {
+		slope, offset = -slope, -offset
+	}
+	return slope, offset, ok && slope != 0 && math.Abs(slope)+math.Abs(offset) <= math.MaxFloat64
+}
