@@ -1,0 +1,49 @@
+package integrator
+
+// tableau is a Runge-Kutta method. Row i of a weighs the slopes that give the
+// point of stage i; one more row, the b of a Butcher tableau, gives the end of
+// the step. Models are autonomous, so there is no c.
+type tableau struct {
+	name string
+	a    [][]float64
+}
+
+// An explicit row lists the slopes before its own, and its last is not zero.
+var tableaus = []tableau{
+	{"euler", [][]float64{{}, {1}}},
+	{"midpoint", [][]float64{{}, {0.5}, {0, 1}}},
+	{"heun", [][]float64{{}, {1}, {0.5, 0.5}}},
+	{"rk3", [][]float64{{}, {0.5}, {-1, 2}, {1. / 6, 2. / 3, 1. / 6}}},
+	{"rk4", [][]float64{{}, {0.5}, {0, 0.5}, {0, 0, 1}, {1. / 6, 1. / 3, 1. / 3, 1. / 6}}},
+}
+
+// Methods lists the names that New accepts.
+func Methods() []string {
+	names := make([]string, len(tableaus))
+	for i, t := range tableaus {
+		names[i] = t.name
+	}
+	return names
+}
+
+func findTableau(name string) (tableau, bool) {
+	for _, t := range tableaus {
+		if t.name == name {
+			return t, true
+		}
+	}
+	return tableau{}, false
+}
+
+func (t tableau) stages() int { return len(t.a) - 1 }
+
+// scaled folds the step length h into the weights.
+func (t tableau) scaled(h float64) tableau {
+	s := tableau{t.name, make([][]float64, len(t.a))}
+	for i, row := range t.a {
+		for _, weight := range row {
+			s.a[i] = append(s.a[i], h*weight)
+		}
+	}
+	return s
+}
