@@ -1,0 +1,166 @@
+package qp
+
+import "math"
+
+var warmIterations = 12
+
+const (
+	maxRefinements = 8
+	// Refinement aims at the first relative residual, and settles for the second.
+	refinedResidual    = 1e-14
+	acceptableResidual = 1e-10
+)
+
+// guessActiveSet places each row as the multiplier in its stage suggests.
+func (s *Solver) guessActiveSet() {
+	for i := range s.rows {
+		r := &s.rows[i]
+		mu := r.stage.Multiplier[r.index]
+		r.position = inside
+		sign, bound, penalty := position(1), r.stage.Upper[r.index], r.stage.Soft[r.index].Upper
+		if mu < 0 {
+			sign, bound, penalty = -1, r.stage.Lower[r.index], r.stage.Soft[r.index].Lower
+		}
+		switch {
+		case r.equality():
+			r.position = at
+		case mu == 0 || math.IsInf(bound, 0):
+		case penalty.Quadratic > 0 && math.Abs(mu) > penalty.Linear:
+			r.position = sign * beyond
+		default:
+			r.position = sign * at
+		}
+		r.setWeight()
+	}
+}
+
+func (r *row) setWeight() {
+	switch r.position {
+	case inside:
+		r.weight = 0
+	case at, -at:
+		r.weight = r.stiffness()
+	default:
+		_, penalty := r.side(r.sign())
+		r.weight = penalty.Quadratic
+	}
+}
+
+// activeSet is the primal-dual active-set method (Hintermüller, Ito and
+// Kunisch, 2002): solve with the rows held where they are, then move every row
+// that is out of place, all at once. From a good guess it takes one or two
+// factorizations. It can cycle, so it gives up after limit.
+func (s *Solver) activeSet(limit int) bool {
+	for range limit {
+		s.result.Iterations++
+		if !s.factorize(0) {
+			return false
+		}
+		s.restart()
+		if !s.correct() {
+			return false
+		}
+		// The first solve is good to about the inverse of the stiffness.
+		if s.reposition(1e6) {
+			continue
+		}
+		refined := s.refine()
+		if !s.reposition(1) {
+			return refined
+		}
+	}
+	return false
+}
+
+// correct takes one Newton step on the problem with the rows held in position.
+func (s *Solver) correct() bool {
+	for i := range s.rows {
+		r := &s.rows[i]
+		r.force = 0
+		if r.position != inside {
+			bound, penalty := r.side(r.sign())
+			r.force = r.weight * (r.value - bound)
+			if r.position == beyond || r.position == -beyond {
+				r.force += r.sign()*penalty.Linear - r.mu
+			}
+		}
+	}
+	s.newton()
+	return s.advance(1)
+}
+
+// refine corrects until the residuals are rounding. It fails if the rows that
+// are held contradict each other.
+func (s *Solver) refine() bool {
+	energy, previous := s.energy(), math.Inf(1)
+	for pass := 0; ; pass++ {
+		residual := s.residuals()
+		for i := range s.rows {
+			if r := &s.rows[i]; r.position == at || r.position == -at {
+				bound, _ := r.side(r.sign())
+				residual = max(residual, ratio(1e-12*math.Abs(r.value-bound), r.noise(energy)))
+			}
+		}
+		if residual <= refinedResidual || residual > previous/4 || pass == maxRefinements {
+			return residual <= acceptableResidual
+		}
+		if previous = residual; !s.correct() {
+			return false
+		}
+	}
+}
+
+// reposition moves the rows that are out of place by more than slack times
+// the noise, and reports whether there were any.
+func (s *Solver) reposition(slack float64) (moved bool) {
+	energy := s.energy()
+	forces := energy
+	for i := range s.rows {
+		forces = max(forces, math.Abs(s.rows[i].mu)*s.rows[i].reach)
+	}
+	for i := range s.rows {
+		r := &s.rows[i]
+		if next := r.nextPosition(slack*r.noise(energy), slack*1e-13*forces/r.reach); next != r.position {
+			r.position, moved = next, true
+			r.setWeight()
+		}
+	}
+	return moved
+}
+
+func (r *row) nextPosition(valueNoise, muNoise float64) position {
+	if r.position == inside {
+		switch {
+		case r.value > r.upper+valueNoise:
+			return entering(r.stage.Soft[r.index].Upper)
+		case r.value < r.lower-valueNoise:
+			return -entering(r.stage.Soft[r.index].Lower)
+		}
+		return inside
+	}
+	sign := r.sign()
+	bound, penalty := r.side(sign)
+	switch {
+	case r.position == beyond || r.position == -beyond:
+		if sign*(r.value-bound) >= -valueNoise {
+			break
+		}
+		if penalty.Linear == 0 {
+			return inside
+		}
+		return r.position / beyond
+	case sign*r.mu < -muNoise && !r.equality():
+		return inside
+	case penalty.soft() && sign*r.mu > penalty.Linear+muNoise:
+		return r.position * beyond
+	}
+	return r.position
+}
+
+// entering is where a row goes that has crossed a side with this penalty.
+func entering(p Penalty) position {
+	if p.soft() && p.Linear == 0 {
+		return beyond
+	}
+	return at
+}

@@ -1,0 +1,209 @@
+package qp
+
+import (
+	"math"
+
+	"github.com/rtibench/rtibench/internal/kernel"
+)
+
+// riccati is the workspace of the recursion that solves the condensed problem
+// with each row replaced by a quadratic of its weight.
+type riccati struct {
+	product, roots, panel kernel.Matrix
+	columnScratch         []float64
+	stateScratch          []float64
+	rowScratch            []float64
+}
+
+func newRiccati(c capacity) riccati {
+	return riccati{
+		product:       kernel.NewMatrix(c.nx, c.columns),
+		roots:         kernel.NewMatrix(c.rows, c.columns),
+		panel:         kernel.NewMatrix(panelRows, c.columns),
+		columnScratch: kernel.NewVector(c.columns),
+		stateScratch:  kernel.NewVector(c.nx),
+		rowScratch:    kernel.NewVector(c.rows),
+	}
+}
+
+// factorize brings every group's factor up to date with the rows' weights. It
+// starts at the last group that changed, and fails on a pivot that is not
+// above minPivot times its diagonal entry.
+func (s *Solver) factorize(minPivot float64) bool {
+	var later *group
+	for i := len(s.groups) - 1; i >= 0; i-- {
+		g := s.groups[i]
+		if !g.reducedValid || g.builtOn != later.stamp() {
+			s.reduce(g, later)
+		}
+		if minPivot > 0 || !g.factored || !g.sameWeights() {
+			s.addWeights(g)
+			if !g.eliminate(s.panel, minPivot) {
+				return false
+			}
+		}
+		later = g
+	}
+	return true
+}
+
+// reduce computes H + FᵀPF, P being the Hessian of the cost to go from later.
+func (w *riccati) reduce(g, later *group) {
+	g.reduced = g.reduced.Reshape(g.n, g.n)
+	if later == nil {
+		g.reduced.CopyFrom(g.hessian)
+	} else {
+		product := w.product.Reshape(later.nx, g.n)
+		kernel.Mul(product, kernel.Matrix{}, 1, later.costToGo(), g.dynamics)
+		kernel.MulTLower(g.reduced, g.hessian, 1, g.dynamics, product)
+	}
+	g.reducedValid, g.builtOn, g.factored = true, later.stamp(), false
+}
+
+func (g *group) sameWeights() bool {
+	for i := range g.rows {
+		if g.rows[i].weight != g.weights[i] {
+			return false
+		}
+	}
+	return true
+}
+
+// addWeights starts the factor as the reduced Hessian plus CᵀWC.
+func (w *riccati) addWeights(g *group) {
+	g.lower = g.lower.Reshape(g.n, g.n)
+	count := 0
+	for i, r := range g.denseRows {
+		if r.weight != 0 {
+			kernel.Axpy(w.roots.Row(count)[:g.n], nil, math.Sqrt(r.weight), g.dense.Row(i))
+			count++
+		}
+	}
+	if roots := w.roots.View(0, 0, count, g.n); count > 0 {
+		kernel.MulTLower(g.lower, g.reduced, 1, roots, roots)
+	} else {
+		copy(g.lower.Data, g.reduced.Data)
+	}
+	for i := range g.rows {
+		r := &g.rows[i]
+		g.weights[i] = r.weight
+		if r.column >= 0 {
+			g.lower.Row(r.column)[r.column] += r.weight
+		}
+	}
+}
+
+// newton solves for the step that cancels the groups' residuals and the rows'
+// forces. It sets dz, dnext and the rows' slopes.
+func (s *Solver) newton() {
+	var later *group
+	for i := len(s.groups) - 1; i >= 0; i-- {
+		g := s.groups[i]
+		copy(g.swept, g.stationarity)
+		g.addRowForces(g.swept)
+		if later != nil {
+			slope := s.stateScratch[:later.nx]
+			kernel.MulVec(slope, later.swept[:later.nx], 1, later.costToGo(), g.defect)
+			kernel.MulTVec(g.swept, g.swept, 1, g.dynamics, slope)
+		}
+		g.sweepBack()
+		later = g
+	}
+	s.forward()
+	for i, later := range s.groups[1:] {
+		kernel.MulVec(s.groups[i].dnext, later.swept[:later.nx], 1, later.costToGo(), later.dz[:later.nx])
+	}
+}
+
+// forward turns what the backward sweep left into dz and the rows' slopes.
+func (s *Solver) forward() {
+	for i, g := range s.groups {
+		g.sweepForward()
+		g.rowProducts(g.dz, s.rowScratch)
+		if i+1 < len(s.groups) {
+			kernel.MulVec(s.groups[i+1].dz[:len(g.defect)], g.defect, 1, g.dynamics, g.dz)
+		}
+	}
+}
+
+// restart moves to the origin, where the residuals are the data.
+func (s *Solver) restart() {
+	for _, g := range s.groups {
+		clear(g.z)
+		clear(g.next)
+		copy(g.stationarity, g.gradient)
+		copy(g.defect, g.offset)
+	}
+	for i := range s.rows {
+		s.rows[i].value, s.rows[i].mu = 0, 0
+	}
+}
+
+// advance takes a part of the Newton step, and reports whether all is still finite.
+func (s *Solver) advance(length float64) bool {
+	total := 0.0
+	for _, g := range s.groups {
+		kernel.Axpy(g.z, g.z, length, g.dz)
+		kernel.Axpy(g.next, g.next, length, g.dnext)
+		total += kernel.Dot(g.z, g.z)
+	}
+	for i := range s.rows {
+		r := &s.rows[i]
+		r.value += length * r.slope
+		r.mu += length * (r.force + r.weight*r.slope)
+		total += math.Abs(r.value) + math.Abs(r.mu)
+	}
+	return total <= math.MaxFloat64
+}
+
+// residuals computes those of stationarity and of the dynamics, and returns
+// the larger, each relative to the terms that it sums. It clobbers the forces.
+func (s *Solver) residuals() float64 {
+	var dual, dualScale, primal, primalScale float64
+	squared := func(v []float64) float64 { return kernel.Dot(v, v) }
+	for i := range s.rows {
+		s.rows[i].force = s.rows[i].mu
+	}
+	for i, g := range s.groups {
+		r := g.stationarity
+		kernel.MulVec(r, g.gradient, 1, g.hessian, g.z)
+		dualScale += squared(r) + squared(g.gradient) + squared(g.next)
+		kernel.MulTVec(r, r, 1, g.dynamics, g.next)
+		g.addRowForces(r)
+		if i > 0 {
+			kernel.Axpy(r[:g.nx], r[:g.nx], -1, s.groups[i-1].next)
+		}
+		if i+1 < len(s.groups) {
+			kernel.MulVec(g.defect, g.offset, 1, g.dynamics, g.z)
+			kernel.Axpy(g.defect, g.defect, -1, s.groups[i+1].z[:len(g.defect)])
+		}
+		dual, primal = dual+squared(r), primal+squared(g.defect)
+		primalScale += squared(g.z) + squared(g.offset)
+	}
+	return math.Sqrt(max(ratio(dual, dualScale), ratio(primal, primalScale)))
+}
+
+// ratio is a/b, and zero if a is.
+func ratio(a, b float64) float64 {
+	if a == 0 {
+		return 0
+	}
+	return a / b
+}
+
+// energy is the size of the iterate and of the gradient in units of √cost. It
+// sets the level of rounding noise.
+func (s *Solver) energy() float64 {
+	sum := 0.0
+	for _, g := range s.groups {
+		for j, z := range g.z {
+			sum += math.Abs(g.hessian.Data[j*(g.hessian.Stride+1)]) * z * z
+		}
+		for j := g.nx; j < g.n; j++ {
+			if curvature := g.reduced.Data[j*(g.reduced.Stride+1)]; curvature > 0 {
+				sum += g.gradient[j] * g.gradient[j] / curvature
+			}
+		}
+	}
+	return math.Sqrt(sum)
+}
