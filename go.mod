@@ -3,7 +3,9 @@ module github.com/rtibench/rtibench
 go 1.26.0
 
 require (
+	github.com/agnivade/levenshtein v1.2.2
 	github.com/google/go-cmp v0.7.0
+	github.com/klauspost/cpuid/v2 v2.4.2
 	github.com/mmcloughlin/avo v0.6.0
 	golang.org/x/sys v0.51.0
 	gonum.org/v1/gonum v0.17.0

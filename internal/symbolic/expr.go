@@ -5,7 +5,10 @@
 // as further nodes, and compiles any set of nodes to a Program.
 package symbolic
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Op is an operation on one or two values.
 type Op uint8
@@ -79,3 +82,17 @@ func Variable(name string) Expr { return Expr{&tree{op: opInput, name: name}} }
 
 // Apply returns op(a, b). An operation on one value takes the zero Expr for b.
 func Apply(op Op, a, b Expr) Expr { return Expr{&tree{op: op, a: a, b: b}} }
+
+// Uses reports whether any of the variables named appears in e.
+func (e Expr) Uses(names []string) bool {
+	seen := map[*tree]bool{nil: true}
+	var visit func(t *tree) bool
+	visit = func(t *tree) bool {
+		if seen[t] {
+			return false
+		}
+		seen[t] = true
+		return t.op == opInput && slices.Contains(names, t.name) || visit(t.a.root) || visit(t.b.root)
+	}
+	return visit(e.root)
+}

@@ -1,0 +1,44 @@
+package shooting
+
+import "time"
+
+// Times is where a step's time went. The five phases add up to Total.
+type Times struct {
+	// Blocks is the evaluation of Jacobian blocks, with the integration that it includes.
+	Blocks time.Duration
+	// Sweeps is all other integration, with adjoint and forward products.
+	Sweeps time.Duration
+	// Policy is the scheme's own code, and products with stored blocks.
+	Policy time.Duration
+	// QP is condensing, factorizing, solving and expanding.
+	QP time.Duration
+	// Other is shifting, the cost and constraints, and taking the step.
+	Other time.Duration
+
+	// Feedback is the part of Total that came after the state was known.
+	Feedback time.Duration
+}
+
+// Sensitivities is all work on the dynamics: the paper's "Sens.".
+func (t Times) Sensitivities() time.Duration { return t.Blocks + t.Sweeps + t.Policy }
+
+// Total is preparation and feedback together.
+func (t Times) Total() time.Duration { return t.Sensitivities() + t.QP + t.Other }
+
+// clock charges time to one phase at a time.
+type clock struct {
+	Times
+	origin  time.Time
+	mark    time.Duration
+	running *time.Duration
+}
+
+// enter starts charging phase, or nothing for nil, and returns the phase that was running.
+func (c *clock) enter(phase *time.Duration) *time.Duration {
+	now, previous := time.Since(c.origin), c.running
+	if previous != nil {
+		*previous += now - c.mark
+	}
+	c.mark, c.running = now, phase
+	return previous
+}

@@ -1,0 +1,91 @@
+package shooting
+
+import (
+	"cmp"
+	"errors"
+	"math"
+
+	"github.com/rtibench/rtibench/internal/kernel"
+)
+
+// Convergence turns a real-time scheme into an SQP method.
+type Convergence struct {
+	// Iteration stops after the first one that starts with ‖∇L‖ and the norm of
+	// the equality residuals both at most Tolerance. The scheme's own gradient
+	// is used, so one without the correction stops at its own fixed point.
+	Tolerance     float64
+	MaxIterations int
+	// StepLength damps every step. Zero stands for 1.
+	StepLength float64
+	// AfterIteration, if not nil, is called off the clock with the work so far
+	// in this step. A Probe may measure from it.
+	AfterIteration func(Work)
+}
+
+func (v *Convergence) check() error {
+	if v != nil && !(nonNegative(v.Tolerance) && v.MaxIterations >= 1 && v.StepLength >= 0 && v.StepLength <= 1) {
+		return errors.New("convergence needs a tolerance of zero or more, at least one iteration, and a step length of at most 1")
+	}
+	return nil
+}
+
+// Notes on a step that is NotConverged.
+const (
+	noteLimit    = "the iteration limit came first"
+	noteRounding = "the steps have shrunk to rounding, so double precision cannot meet the tolerance"
+)
+
+func (c *Controller) converge() (Status, string) {
+	l, v := c.lin, c.config.Convergence
+	for iteration := 1; c.solve(); iteration++ {
+		kkt, gap := l.optimality(l.qp.Stages, l.current, c.deviation, c.scratch, func(gradient []float64, k int) {
+			kernel.MulTVec(gradient, gradient, 1, l.block(k), l.Costate(k))
+		})
+		if c.takeStep(cmp.Or(v.StepLength, 1)); v.AfterIteration != nil {
+			running := l.clock.enter(nil)
+			v.AfterIteration(l.work)
+			l.clock.enter(running)
+		}
+		switch {
+		case c.failure != nil || max(kkt, gap) <= v.Tolerance:
+			return Solved, ""
+		case l.stepNorm <= 1e-14*l.current.norm():
+			return NotConverged, noteRounding
+		case iteration == v.MaxIterations:
+			return NotConverged, noteLimit
+		}
+		c.linearize()
+	}
+	return Solved, "" // the failure takes its place
+}
+
+func (it iterate) norm() float64 {
+	sum := 0.0
+	for _, part := range it.parts() {
+		sum += kernel.Dot(part.Data, part.Data)
+	}
+	return math.Sqrt(sum)
+}
+
+// exact is the scheme that refreshes everything.
+type exact struct{}
+
+func (exact) Prepare(lin *Linearization) { lin.RefreshAll() }
+
+// Optimize solves the problem of step 0 from x0, by exact SQP from the constant
+// guess. Its steps have length 0.3, since full Gauss-Newton steps can cycle. If
+// they stop short of 1e-10 for any reason but rounding, converged is false.
+func Optimize(p *Problem, x0 []float64) (optimum Iterate, converged bool, err error) {
+	if err := p.checkData(); err != nil {
+		return Iterate{}, false, err
+	}
+	c, err := NewController(p, exact{}, Config{
+		Guess: ConstantGuess(p, x0), WarmStart: Keep,
+		Convergence: &Convergence{Tolerance: 1e-10, MaxIterations: 2000, StepLength: 0.3},
+	})
+	if err != nil {
+		return Iterate{}, false, err
+	}
+	step, err := c.Feedback(x0)
+	return c.Iterate(), err == nil && step.Note != noteLimit, err
+}

@@ -1,0 +1,123 @@
+package shooting
+
+import (
+	"math"
+
+	"github.com/rtibench/rtibench/internal/kernel"
+	"github.com/rtibench/rtibench/internal/qp"
+)
+
+// Linearization is what a scheme sees of the backbone: the iterate, and for
+// each interval k a stored block J̃ that stands in for J, the Jacobian of φ at
+// node k. It counts and times all work that is asked of it.
+//
+// Everything is in units of the model's nominal values, and already shifted.
+// The slices that it returns are its own: read them, but do not write or keep them.
+type Linearization struct {
+	*transcription
+	qp     *qp.Problem
+	solver *qp.Solver
+	clock  clock
+	work   Work
+
+	current  iterate
+	instant  int
+	step     int // of the closed loop, which sets the references
+	stepNorm float64
+
+	intervals []intervalState
+	pending   int // the number of blocks asked for and not yet evaluated
+	frozen    bool
+	tolerance float64
+
+	ends, adjoints kernel.Matrix // φ and Jᵀλ
+	// These follow their intervals through a shift, as does all that memory lists.
+	previousNodes, previousEnds, costateSteps, corrections kernel.Matrix
+	memory                                                 []kernel.Matrix
+
+	which           []int
+	blocks          []kernel.Matrix
+	seeds, products [2]kernel.Matrix
+}
+
+// intervalState says what is known of an interval at the current iterate.
+type intervalState struct{ wanted, fresh, hasEnd, hasAdjoint bool }
+
+func newLinearization(t *transcription, options qp.Options) *Linearization {
+	l := &Linearization{
+		transcription: t, qp: t.newQP(), current: t.newIterate(),
+		intervals: make([]intervalState, t.horizon), which: make([]int, 0, t.horizon), blocks: make([]kernel.Matrix, t.horizon),
+	}
+	l.solver = qp.NewSolver(l.qp, options)
+	n := t.nx + t.nu
+	l.ends, l.adjoints = l.NewVectors(t.nx).rows, l.NewVectors(n).rows
+	l.previousNodes, l.previousEnds = l.NewMemory(n).rows, l.NewMemory(t.nx).rows
+	l.costateSteps, l.corrections = l.NewMemory(t.nx).rows, l.NewMemory(n).rows
+	return l
+}
+
+// Instant counts the iterations before this one. At 0 every block is fresh,
+// unless the scheme has called Freeze, and nothing has a previous value.
+func (l *Linearization) Instant() int { return l.instant }
+
+// Horizon is the number of intervals, N.
+func (l *Linearization) Horizon() int { return l.horizon }
+
+// States is the number of rows of a block.
+func (l *Linearization) States() int { return l.nx }
+
+// NodeSize is the number of columns of a block: states, then controls.
+func (l *Linearization) NodeSize() int { return l.nx + l.nu }
+
+// Size is the number of primal variables and multipliers, n.
+func (l *Linearization) Size() int { return l.size }
+
+// StepNorm is ‖Δy‖, the 2-norm of the previous step in all of those.
+func (l *Linearization) StepNorm() float64 { return l.stepNorm }
+
+// Node is wₖ, the state and control that interval k starts from.
+func (l *Linearization) Node(k int) []float64 { return l.current.nodes.Row(k) }
+
+// PreviousNode is the node at which interval k was last integrated.
+func (l *Linearization) PreviousNode(k int) []float64 { return l.previousNodes.Row(k) }
+
+// End is φ(wₖ). It is computed for all intervals on first use, so ask for
+// blocks and exact products before it: they yield φ at no cost.
+func (l *Linearization) End(k int) []float64 {
+	if !l.intervals[k].hasEnd {
+		l.evaluate()
+	}
+	return l.ends.Row(k)
+}
+
+// PreviousEnd is φ at PreviousNode.
+func (l *Linearization) PreviousEnd(k int) []float64 { return l.previousEnds.Row(k) }
+
+// Costate is λₖ₊₁, the multiplier of interval k's dynamics.
+func (l *Linearization) Costate(k int) []float64 { return l.current.costates.Row(k + 1) }
+
+// CostateSteps holds the previous step in each Costate, Δλ.
+func (l *Linearization) CostateSteps() Vectors { return Vectors{l.costateSteps} }
+
+// ReportTolerance records the bound ē that the scheme means to keep on this
+// iteration's distance to optimum.
+func (l *Linearization) ReportTolerance(tolerance float64) { l.tolerance = tolerance }
+
+// begin starts an iteration at the current iterate.
+func (l *Linearization) begin() {
+	clear(l.intervals)
+	l.pending, l.tolerance = 0, math.NaN()
+	if l.instant == 0 && !l.frozen {
+		l.RefreshAll()
+	}
+}
+
+func (l *Linearization) shiftAll() {
+	l.shift(l.current)
+	for _, m := range l.memory {
+		shiftRows(m)
+	}
+	if !l.frozen {
+		l.solver.Shift()
+	}
+}

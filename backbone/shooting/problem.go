@@ -1,0 +1,75 @@
+// Package shooting is the backbone that every scheme runs on: direct multiple
+// shooting with a Gauss-Newton Hessian, one QP an iteration.
+//
+// It owns the integration, the QP, the step, shifting and the clocks. A Scheme
+// only says which Jacobian blocks to recompute, through a Linearization. A
+// Controller runs a scheme on a Problem, and a Probe measures it from outside.
+package shooting
+
+import "github.com/rtibench/rtibench/backbone/model"
+
+// Problem is the optimal control problem solved at each instant i:
+//
+//	minimize    Σₖ Σ ½·weight·(residual(xₖ, uₖ) − reference(i + k))²  +  terminal costs on x_N
+//	subject to  x₀ = the measured state,   xₖ₊₁ = φ(xₖ, uₖ),
+//	            constraints on nodes 0 to N − 1,   terminal constraints on node N.
+//
+// Nothing in this package modifies a Problem, so runs can share one.
+type Problem struct {
+	Model      model.Model
+	SampleTime float64
+	// Horizon is the number of intervals, N.
+	Horizon    int
+	Integrator Integrator
+
+	// Terminal costs and constraints may not use controls, and none may use algebraic states.
+	Costs, TerminalCosts             []Residual
+	Constraints, TerminalConstraints []Constraint
+
+	// SteadyState is nil if the problem has none.
+	SteadyState *SteadyState
+}
+
+// Integrator says how φ crosses one interval.
+type Integrator struct {
+	// Method is a Runge-Kutta method, such as "rk4".
+	Method string
+	Steps  int
+}
+
+// Residual is one least-squares term of the cost.
+type Residual struct {
+	Name   string
+	Value  model.Expr
+	Weight float64
+	// Reference is the target at each step, counted from the start of the run.
+	// The last entry holds from then on, and no entry means zero.
+	Reference []float64
+}
+
+// ReferenceAt returns the target at a step.
+func (r *Residual) ReferenceAt(step int) float64 {
+	if len(r.Reference) == 0 {
+		return 0
+	}
+	return r.Reference[min(step, len(r.Reference)-1)]
+}
+
+// Constraint is Lower ≤ Value ≤ Upper. A side of magnitude 1e20 or more is
+// open. One on states alone does not apply to node 0, which is measured.
+type Constraint struct {
+	Name         string
+	Value        model.Expr
+	Lower, Upper float64
+	// With either penalty, the constraint is soft: breaking it by s costs
+	// LinearPenalty·s + ½·QuadraticPenalty·s² at each node.
+	LinearPenalty, QuadraticPenalty float64
+}
+
+// SteadyState locates a node with φ(x, u) = x.
+type SteadyState struct {
+	// Near holds states and controls, from which Newton's method finds it.
+	Near []float64
+	// Fixed names those of them that must stay as given.
+	Fixed []string
+}

@@ -1,0 +1,24 @@
+package shooting
+
+// Scheme is a policy for reusing Jacobian blocks. One value serves one run.
+//
+// A scheme must be deterministic, and allocate only in Setup. It may also be an
+// Initializer or a Calibrator.
+type Scheme interface {
+	// Prepare is called at the start of each iteration, after any shift and
+	// before the state is measured. The blocks that it does not refresh keep
+	// their values, and the backbone corrects their gradients.
+	Prepare(lin *Linearization)
+}
+
+// Initializer is a Scheme that needs memory, or work before the run.
+type Initializer interface {
+	// Setup is called once, off the clock, with the first guess in place.
+	Setup(lin *Linearization) error
+}
+
+// Calibrator is a Scheme that takes constants from the run's first QP.
+type Calibrator interface {
+	// Calibrate is called once, off the clock, when that QP is solved.
+	Calibrate(first *Trial) error
+}

@@ -1,0 +1,73 @@
+package shooting
+
+import (
+	"fmt"
+
+	"github.com/rtibench/rtibench/internal/integrator"
+	"github.com/rtibench/rtibench/internal/qp"
+)
+
+// Status says how a step ended.
+type Status string
+
+// A step that is Solved or NotConverged yields a control. The others end the run.
+const (
+	Solved Status = "solved"
+	// NotConverged means that a scheme iterated to convergence stopped short of its tolerance.
+	NotConverged Status = "not converged"
+
+	Infeasible     Status = "infeasible"
+	NotFinite      Status = "not finite"
+	IterationLimit Status = "iteration limit"
+	NotConvex      Status = "not convex"
+	// Diverged means that a state or control passed 1e7 times its nominal value.
+	Diverged Status = "diverged"
+	// NewtonFailed means that an implicit integrator found no solution.
+	NewtonFailed Status = "newton failed"
+	// SchemeFailed means that the scheme itself reported an error.
+	SchemeFailed Status = "scheme failed"
+)
+
+// Failure is the error of a step that yields no control.
+type Failure struct {
+	Status Status
+	// Detail names the cause: the constraint, or the equation and the interval.
+	Detail string
+}
+
+func (f *Failure) Error() string { return fmt.Sprintf("%s: %s", f.Status, f.Detail) }
+
+func failureOf(fault integrator.Fault, where string) *Failure {
+	switch {
+	case fault.Diverged:
+		return diverged("a state", where)
+	case fault.Equation != "":
+		return &Failure{NotFinite, fmt.Sprintf("the equation of %s or its derivative is not finite %s", fault.Equation, where)}
+	case fault.Newton:
+		return &Failure{NewtonFailed, fmt.Sprintf("Newton's method found no implicit step %s: try more integrator steps", where)}
+	}
+	return nil
+}
+
+func diverged(what, where string) *Failure {
+	return &Failure{Diverged, fmt.Sprintf("%s passed %g times its nominal value %s", what, integrator.DivergenceLimit, where)}
+}
+
+// explain turns the result of a QP at nodes into a Failure, or nil.
+func (l *Linearization) explain(result qp.Result) *Failure {
+	switch result.Status {
+	case qp.Solved:
+		return nil
+	case qp.Infeasible:
+		name := l.functionsAt(result.Stage).rows[result.Row].name
+		return &Failure{Infeasible, fmt.Sprintf("no step meets %s at node %d", name, result.Stage)}
+	case qp.NotConvex:
+		return &Failure{NotConvex, "the Hessian is singular or indefinite on the null space of the dynamics: give every control some weight"}
+	case qp.NotFinite:
+		if failure := l.explainFault(l.current.nodes); failure != nil {
+			return failure
+		}
+		return &Failure{NotFinite, "the QP overflowed, or the scheme put a value in it that is not finite"}
+	}
+	return &Failure{IterationLimit, fmt.Sprintf("the QP solver did not reach its accuracy in %d iterations", result.Iterations)}
+}

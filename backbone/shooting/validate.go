@@ -1,0 +1,89 @@
+package shooting
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/rtibench/rtibench/internal/kernel"
+	"github.com/rtibench/rtibench/internal/limit"
+)
+
+// Validate reports the first thing that is wrong with p, as NewController would.
+func (p *Problem) Validate() error {
+	_, err := transcribe(p)
+	return err
+}
+
+func (p *Problem) checkData() error {
+	nx, nu := len(p.Model.States), len(p.Model.Controls)
+	if err := firstError(
+		limit.Check("the number of states", nx, 1, limit.Variables),
+		limit.Check("the number of controls", nu, 1, limit.Variables),
+		limit.Check("the number of algebraic states", len(p.Model.Algebraics), 0, limit.Variables),
+		limit.Check("the number of constraints", max(len(p.Constraints), len(p.TerminalConstraints)), 0, limit.Variables),
+		limit.Check("the horizon", p.Horizon, 1, limit.Horizon),
+		limit.Check("the number of integrator steps", p.Integrator.Steps, 1, limit.IntegratorSteps),
+		limit.CheckStorage(p.Horizon, nx+nu, len(p.Constraints)),
+		p.checkNames(),
+	); err != nil {
+		return err
+	}
+	if !positive(p.SampleTime) {
+		return fmt.Errorf("the sample time is %v: it must be positive", p.SampleTime)
+	}
+	for _, r := range slices.Concat(p.Costs, p.TerminalCosts) {
+		if !nonNegative(r.Weight) {
+			return fmt.Errorf("the weight of %s is %v: it must be zero or positive", r.Name, r.Weight)
+		}
+		if !kernel.Finite(r.Reference) {
+			return fmt.Errorf("the reference of %s is not finite", r.Name)
+		}
+	}
+	for _, c := range slices.Concat(p.Constraints, p.TerminalConstraints) {
+		if !(c.Lower <= c.Upper && c.Lower < openSide && c.Upper > -openSide) {
+			return fmt.Errorf("the bounds of %s are [%v, %v]: no value lies between them", c.Name, c.Lower, c.Upper)
+		}
+		if !nonNegative(c.LinearPenalty) || !nonNegative(c.QuadraticPenalty) {
+			return fmt.Errorf("the penalties of %s must be zero or positive", c.Name)
+		}
+	}
+	if s := p.SteadyState; s != nil && (len(s.Near) != nx+nu || !kernel.Finite(s.Near)) {
+		return errors.New("the steady state needs a finite value for every state and control")
+	}
+	return nil
+}
+
+func (p *Problem) checkNames() error {
+	names := p.Model.Names()
+	for i, nominal := range p.Model.Nominals() {
+		if !positive(nominal) {
+			return fmt.Errorf("the nominal value of %s is %v: it must be positive", names[i], nominal)
+		}
+	}
+	for _, z := range p.Model.Algebraics {
+		names = append(names, z.Name)
+	}
+	for i, name := range names {
+		if name == "" {
+			return errors.New("a variable has no name")
+		}
+		if slices.Contains(names[:i], name) {
+			return fmt.Errorf("two variables are named %s", name)
+		}
+	}
+	return nil
+}
+
+func positive(v float64) bool    { return v > 0 && v <= math.MaxFloat64 }
+func nonNegative(v float64) bool { return v == 0 || positive(v) }
+
+func firstError(errs ...error) error {
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

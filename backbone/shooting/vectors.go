@@ -1,0 +1,23 @@
+package shooting
+
+import "github.com/rtibench/rtibench/internal/kernel"
+
+// Vectors holds one vector for each interval.
+type Vectors struct{ rows kernel.Matrix }
+
+// At returns the vector of interval k, to read or to write.
+func (v Vectors) At(k int) []float64 { return v.rows.Row(k)[:v.rows.Cols:v.rows.Cols] }
+
+// NewVectors returns zero vectors of the given length, for use within one
+// iteration. Call it in Setup.
+func (l *Linearization) NewVectors(length int) Vectors {
+	return Vectors{kernel.NewMatrix(l.horizon, length)}
+}
+
+// NewMemory is NewVectors for what a scheme carries between iterations: each
+// vector follows its interval through a shift, and the last is repeated.
+func (l *Linearization) NewMemory(length int) Vectors {
+	v := l.NewVectors(length)
+	l.memory = append(l.memory, v.rows)
+	return v
+}

@@ -1,0 +1,87 @@
+package experiments
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/rtibench/rtibench/internal/kernel"
+	"github.com/rtibench/rtibench/internal/limit"
+	"github.com/rtibench/rtibench/internal/suggest"
+	"github.com/rtibench/rtibench/metrics"
+	"github.com/rtibench/rtibench/problems"
+	"github.com/rtibench/rtibench/schemes"
+)
+
+// Catalog holds the schemes and problems that runs may name.
+type Catalog struct {
+	Schemes  []schemes.Definition
+	Problems []problems.Definition
+}
+
+func (c Catalog) definition(s Setup) (problems.Definition, error) {
+	var names []string
+	for _, d := range c.Problems {
+		if names = append(names, d.Name); d.Name == s.Problem {
+			return d, nil
+		}
+	}
+	return problems.Definition{}, suggest.Unknown("problem", s.Problem, names)
+}
+
+// Problem builds and checks the problem of a run.
+func (c Catalog) Problem(run Run) (*problems.Problem, error) {
+	d, err := c.definition(run.Setup)
+	if err != nil {
+		return nil, err
+	}
+	p, err := d.Build(run.Parameters...)
+	if err == nil {
+		p.Horizon, p.Steps, p.WarmStart = cmp.Or(run.Horizon, p.Horizon), cmp.Or(run.Steps, p.Steps), cmp.Or(run.WarmStart, p.WarmStart)
+		p.Integrator.Method, p.Integrator.Steps = cmp.Or(run.Method, p.Integrator.Method), cmp.Or(run.IntegratorSteps, p.Integrator.Steps)
+		err = checkProblem(&p, run)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("problem %s: %w", run.Problem, err)
+	}
+	return &p, nil
+}
+
+func checkProblem(p *problems.Problem, run Run) error {
+	if err := p.Validate(); err != nil {
+		return err
+	}
+	if err := limit.Check("the number of steps", p.Steps, 1, limit.Steps); err != nil {
+		return err
+	}
+	nx := len(p.Model.States)
+	if err := limit.Check("the number of values in the trace", p.Steps*(len(p.Model.Names())+p.Horizon/8), 1, limit.TraceValues); err != nil {
+		return err
+	}
+	if len(p.Initial) != nx || run.Start != nil && (len(run.Start) != nx || !kernel.Finite(run.Start)) {
+		return errors.New("the start needs a finite value for each state")
+	}
+	changes := [][]float64{p.Plant.Noise, p.Plant.Disturbance}
+	for _, kick := range p.Plant.Kicks {
+		changes = append(changes, kick.Change)
+	}
+	for _, v := range changes {
+		if v != nil && len(v) != nx || !kernel.Finite(v) {
+			return errors.New("noise, disturbances and kicks need a finite value for each state")
+		}
+	}
+	return nil
+}
+
+// begin checks a run, and returns its result as it stands before the first step.
+func (c Catalog) begin(run Run) (*problems.Problem, *Result, error) {
+	p, err := c.Problem(run)
+	if err != nil {
+		return nil, nil, err
+	}
+	names, nx := p.Model.Names(), len(p.Model.States)
+	return p, &Result{
+		Format: formatVersion, Run: run, States: names[:nx], Controls: names[nx:],
+		Loop: metrics.Loop{Horizon: p.Horizon, Steps: p.Steps, SampleTime: p.SampleTime, Settles: p.Settling != nil},
+	}, nil
+}

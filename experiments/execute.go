@@ -1,0 +1,117 @@
+package experiments
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/rtibench/rtibench/backbone/shooting"
+	"github.com/rtibench/rtibench/metrics"
+	"github.com/rtibench/rtibench/problems"
+	"github.com/rtibench/rtibench/schemes"
+)
+
+// Execute makes one closed-loop run in this process. An error means that the
+// run is not valid. One that diverges, or whose scheme panics, is a Result.
+func (c Catalog) Execute(run Run) (result *Result, err error) {
+	p, result, err := c.begin(run)
+	if err != nil {
+		return nil, err
+	}
+	defer func() {
+		if cause := recover(); cause != nil {
+			result.fail(metrics.Crashed, fmt.Sprintf("step %d: panic: %v (%s)", len(result.Steps), cause, panicSite()))
+		}
+	}()
+	instance, err := schemes.New(c.Schemes, run.Scheme)
+	if err != nil {
+		return nil, err
+	}
+	l := &loop{problem: p, result: result}
+	if l.plant, err = newPlant(p, run); err != nil {
+		return nil, err
+	}
+	if err = l.start(instance); err == nil {
+		err = l.run()
+	}
+	var failure *shooting.Failure
+	switch {
+	case err == nil:
+		result.Summary = metrics.Summarize(result.Loop, result.Steps, "")
+	case !errors.As(err, &failure):
+		return nil, fmt.Errorf("scheme %s: %w", run.Scheme, err)
+	case failure.Status == shooting.SchemeFailed:
+		result.fail(metrics.Crashed, err.Error())
+	default:
+		result.fail(metrics.Diverged, err.Error())
+	}
+	return result, nil
+}
+
+// loop is one run in progress.
+type loop struct {
+	problem    *problems.Problem
+	result     *Result
+	plant      *plant
+	controller *shooting.Controller
+	probe      *shooting.Probe // nil in a timed run
+}
+
+func (l *loop) start(instance schemes.Instance) error {
+	guess, err := l.guess()
+	if err != nil {
+		if failure := (*shooting.Failure)(nil); errors.As(err, &failure) {
+			l.record(shooting.Step{Status: failure.Status, Tolerance: float64(metrics.None())})
+		}
+		return fmt.Errorf("step 0, while optimizing the first guess: %w", err)
+	}
+	timed := l.result.Run.Timed
+	if instance.Convergence != nil && !timed {
+		instance.Convergence.AfterIteration = l.recordIteration
+	}
+	config := shooting.Config{Guess: guess, WarmStart: l.problem.WarmStart, Convergence: instance.Convergence}
+	if l.controller, err = shooting.NewController(&l.problem.Problem, instance.Scheme, config); err != nil {
+		return err
+	}
+	if !timed {
+		l.probe = shooting.NewProbe(l.controller)
+	}
+	return nil
+}
+
+func (l *loop) guess() (shooting.Iterate, error) {
+	p, x0, distance := &l.problem.Problem, l.plant.state, l.result.Run.GuessDistance
+	if !l.problem.OptimalGuess && distance == 0 {
+		return shooting.ConstantGuess(p, x0), nil
+	}
+	guess, converged, err := shooting.Optimize(p, x0)
+	if err == nil && !converged {
+		l.warn("the optimization of the first guess did not converge: the run starts from its last iterate")
+	}
+	if distance != 0 && err == nil {
+		for _, row := range slices.Concat(guess.States[1:], guess.Controls) {
+			floats.Scale(1-distance, row)
+		}
+		guess.States[0], guess.Costates, guess.Multipliers = x0, nil, nil
+	}
+	return guess, err
+}
+
+func (l *loop) run() error {
+	for i := range l.problem.Steps {
+		step, err := l.controller.Feedback(l.plant.measure(i))
+		l.record(step)
+		if err != nil {
+			return fmt.Errorf("step %d: %w", i, err)
+		}
+		if i+1 == l.problem.Steps {
+			break
+		}
+		if err := l.plant.advance(step.Control); err != nil {
+			return fmt.Errorf("after step %d: %w", i, err)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,70 @@
+package experiments
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"strings"
+
+	"github.com/klauspost/cpuid/v2"
+
+	"github.com/rtibench/rtibench/internal/kernel"
+	"github.com/rtibench/rtibench/internal/version"
+)
+
+// formatVersion is that of every stored file. A change that an older reader
+// would misread raises it, and comes with a migration.
+const formatVersion = 1
+
+// Provenance says what produced a result.
+type Provenance struct {
+	// Code is a hash of the whole executable, so it covers a user's own schemes.
+	Code    string `json:"code"`
+	Commit  string `json:"commit"`
+	Go      string `json:"go"`
+	System  string `json:"system"`
+	CPU     string `json:"cpu"`
+	Kernels string `json:"kernels"`
+}
+
+// Machine names what timings depend on. Those of different machines are never compared.
+func (p Provenance) Machine() string { return fmt.Sprintf("%s, %s kernels", p.CPU, p.Kernels) }
+
+func currentProvenance() (Provenance, error) {
+	p := Provenance{
+		Commit: version.Commit(), Go: runtime.Version(), System: runtime.GOOS + "/" + runtime.GOARCH,
+		CPU: cpuName(), Kernels: kernel.Path(),
+	}
+	var err error
+	if p.Code, err = hashExecutable(); err != nil {
+		return p, fmt.Errorf("cannot identify the running code: %w", err)
+	}
+	return p, nil
+}
+
+// cpuName adds the family and model, since virtual machines often share a brand name.
+func cpuName() string {
+	cpu := cpuid.CPU
+	if cpu.BrandName == "" {
+		return "unknown " + runtime.GOARCH + " CPU"
+	}
+	return fmt.Sprintf("%s (family %d, model %d)", strings.TrimSpace(cpu.BrandName), cpu.Family, cpu.Model)
+}
+
+func hashExecutable() (string, error) {
+	name, err := os.Executable()
+	if err != nil {
+		return "", err
+	}
+	file, err := os.Open(name)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	hash := sha256.New()
+	_, err = io.Copy(hash, file)
+	return hex.EncodeToString(hash.Sum(nil)[:16]), err
+}

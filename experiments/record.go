@@ -1,0 +1,95 @@
+package experiments
+
+import (
+	"fmt"
+	"path"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/rtibench/rtibench/backbone/shooting"
+	"github.com/rtibench/rtibench/metrics"
+)
+
+// record appends a step, failed or not, with all that the run asks to have measured.
+func (l *loop) record(step shooting.Step) {
+	run, index, none := &l.result.Run, len(l.result.Steps), metrics.None()
+	r := metrics.Step{
+		Status: step.Status, Tolerance: metrics.Number(step.Tolerance),
+		KKT: none, Gap: none, DtO: none, DtOPrimal: none, DtOControl: none, GammaOverRho: none,
+		Cost: none, Violation: none, Unrest: none,
+		Updated: step.Work.Blocks, Adjoints: step.Work.Adjoints, Forwards: step.Work.Forwards,
+		Iterations: step.Work.Iterations, QPs: step.Work.QPs, QPIterations: step.Work.QPIterations,
+	}
+	if step.Status == shooting.NotConverged {
+		l.warn("some steps did not converge: " + step.Note)
+	}
+	if step.Control != nil {
+		r.Cost, r.Violation, r.Unrest = l.plant.judge(index, step.Control)
+	}
+	if !run.NoTrajectory && !run.Timed {
+		r.State, r.Control = slices.Clone(l.plant.state), slices.Clone(step.Control)
+	}
+	if l.probe != nil && step.Control != nil {
+		l.measure(&r, index)
+	}
+	l.result.Steps, l.result.Times = append(l.result.Steps, r), append(l.result.Times, metrics.Microseconds(step.Times))
+}
+
+func (l *loop) measure(r *metrics.Step, index int) {
+	run := &l.result.Run
+	kkt, gap := l.probe.Optimality()
+	r.KKT, r.Gap = metrics.Number(kkt), metrics.Number(gap)
+	if !run.NoReference {
+		if d, ok := l.probe.Distance(); ok {
+			r.DtO, r.DtOPrimal, r.DtOControl = metrics.Number(d.Total), metrics.Number(d.Primal), metrics.Number(d.Control)
+		} else {
+			l.warn("at some steps the QP with exact Jacobians had no solution: their dto is empty")
+		}
+	}
+	if every := run.ConditioningEvery; every > 0 && index%every == 0 {
+		if rho, gamma, err := l.probe.Conditioning(); err == nil {
+			r.GammaOverRho = metrics.Number(gamma / rho)
+		} else {
+			l.warn("at some steps " + err.Error())
+		}
+	}
+	if !run.NoTrajectory {
+		marks := []byte(strings.Repeat("0", l.problem.Horizon))
+		for k := range marks {
+			if l.probe.Fresh(k) {
+				marks[k] = '1'
+			}
+		}
+		r.Refreshed = string(marks)
+	}
+}
+
+func (l *loop) recordIteration(work shooting.Work) {
+	if len(l.result.Steps) > 0 {
+		return
+	}
+	for _, earlier := range l.result.Iterations {
+		work.Blocks -= earlier.Updated
+	}
+	kkt, gap := l.probe.Optimality()
+	l.result.Iterations = append(l.result.Iterations, metrics.Iteration{KKT: metrics.Number(kkt), Gap: metrics.Number(gap), Updated: work.Blocks})
+}
+
+func (l *loop) warn(warning string) {
+	if !slices.Contains(l.result.Warnings, warning) {
+		l.result.Warnings = append(l.result.Warnings, warning)
+	}
+}
+
+// panicSite names the line that panicked. Call it from the deferred function that recovers.
+func panicSite() string {
+	callers := make([]uintptr, 32)
+	frames := runtime.CallersFrames(callers[:runtime.Callers(3, callers)])
+	for {
+		frame, more := frames.Next()
+		if !strings.HasPrefix(frame.Function, "runtime.") || !more {
+			return fmt.Sprintf("%s:%d", path.Base(frame.File), frame.Line)
+		}
+	}
+}

@@ -1,0 +1,39 @@
+// Package limit holds the sizes past which input is refused at once, instead
+// of exhausting memory or time. docs/limits.md lists them for users.
+package limit
+
+import "fmt"
+
+// Each is far above any real use.
+const (
+	Horizon         = 100_000
+	Variables       = 2_000 // states, controls, algebraic states or constraints, each
+	IntegratorSteps = 1_000
+	Steps           = 1_000_000 // of one closed loop
+	Storage         = 1 << 28   // elements in the matrices of one QP: 2 GiB
+	TraceValues     = 1 << 27   // steps times columns, in one trace
+	Runs            = 1_000_000 // in one study
+	Nesting         = 200       // of brackets, signs and powers in an equation
+	TextBytes       = 16 << 20  // of a problem, study or start file
+	QPBytes         = 256 << 20 // of a QP file, after decompression
+)
+
+// Check reports a value outside [least, most].
+func Check(what string, value, least, most int) error {
+	switch {
+	case value < least:
+		return fmt.Errorf("%s is %d: it must be at least %d", what, value, least)
+	case value > most:
+		return fmt.Errorf("%s is %d: the limit is %d", what, value, most)
+	}
+	return nil
+}
+
+// CheckStorage reports a QP whose matrices would be too large together.
+func CheckStorage(stages, variables, rows int) error {
+	if size := float64(stages) * float64(variables) * float64(variables+rows); size > Storage {
+		return fmt.Errorf("%d stages of %d variables and %d constraints need %.3g matrix elements: the limit is %d",
+			stages, variables, rows, size, Storage)
+	}
+	return nil
+}

@@ -1,0 +1,71 @@
+package problems
+
+import (
+	"math"
+	"slices"
+
+	"github.com/rtibench/rtibench/backbone/model"
+	"github.com/rtibench/rtibench/backbone/shooting"
+	"github.com/rtibench/rtibench/option"
+)
+
+// docs/method.md gives the origin of every setting here.
+
+var pendulum = Definition{
+	Name:    "pendulum",
+	Summary: "a pendulum on a cart, swung up and down every 5 s (Figs. 1 to 3)",
+	New: func(o *option.Set) Problem {
+		const stepsPerTarget = 100
+		var position, angle []float64
+		for _, target := range [][2]float64{{0, math.Pi}, {0.75, 0}, {-0.75, math.Pi}, {0.75, 0}, {0, math.Pi}} {
+			position = append(position, slices.Repeat(target[:1], stepsPerTarget)...)
+			angle = append(angle, slices.Repeat(target[1:], stepsPerTarget)...)
+		}
+		return cartPole(o, 1, position, angle)
+	},
+}
+
+var swingUp = Definition{
+	Name:    "swingup",
+	Summary: "the same pendulum, swung up once on a longer track (Figs. 8 and 9)",
+	New: func(o *option.Set) Problem {
+		p := cartPole(o, 2, nil, nil)
+		p.Steps = 100
+		return p
+	},
+}
+
+func cartPole(o *option.Set, defaultReach float64, position, angle []float64) Problem {
+	cart := o.Float("M", 1, option.Positive(), "mass of the cart, kg")
+	bob := o.Float("m", 0.1, option.AtLeast(0), "mass of the bob, kg")
+	length := o.Float("l", 0.8, option.Positive(), "length of the rod, m")
+	gravity := o.Float("g", 9.81, option.Finite(), "gravity, m/s²")
+	reach := o.Float("p_max", defaultReach, option.Between(0, math.Inf(1)), "bound on the cart's position, m")
+	strongest := o.Float("F_max", 20, option.Between(0, math.Inf(1)), "bound on the force, N")
+
+	theta, omega, force := model.Var("theta"), model.Var("omega"), model.Var("F")
+	sin, cos := model.Sin(theta), model.Cos(theta)
+	inertia := model.Const(cart + bob).Sub(cos.Pow(2).Scale(bob))
+	push := force.Sub(sin.Mul(omega.Pow(2)).Scale(bob * length))
+
+	stateCosts := []shooting.Residual{track("p", 10, position...), track("theta", 10, angle...), track("v", 0.1), track("omega", 0.1)}
+	onTrack := bound("p", -reach, reach)
+	return Problem{
+		Problem: shooting.Problem{
+			Model: model.Model{
+				States: []model.State{
+					{Name: "p", Rate: model.Var("v")},
+					{Name: "theta", Rate: omega},
+					{Name: "v", Rate: push.Add(cos.Mul(sin).Scale(bob * gravity)).Div(inertia)},
+					{Name: "omega", Rate: push.Mul(cos).Add(sin.Scale((cart + bob) * gravity)).Div(inertia).Scale(1 / length)},
+				},
+				Controls: []model.Control{{Name: "F"}},
+			},
+			SampleTime: 0.05, Horizon: 40, Integrator: shooting.Integrator{Method: "rk4", Steps: 4},
+			Costs: append(slices.Clip(stateCosts), track("F", 0.01)), TerminalCosts: stateCosts,
+			Constraints:         []shooting.Constraint{onTrack, bound("F", -strongest, strongest)},
+			TerminalConstraints: []shooting.Constraint{onTrack},
+		},
+		Steps: 500, WarmStart: shooting.Shift, OptimalGuess: true, Initial: fixed(0, math.Pi, 0, 0),
+	}
+}

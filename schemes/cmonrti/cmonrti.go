@@ -1,0 +1,86 @@
+// Package cmonrti is Algorithm 2 of Chen, Bruschetta, Cuccato and Beghi, "An
+// adaptive partial sensitivity updating scheme for fast nonlinear model
+// predictive control" (arXiv 1808.00877).
+//
+// A block is refreshed if its measure of nonlinearity κ or κ̃ passes
+//
+//	η_pri = (γ/ρ)·√c₁·ē / (2‖V_pri‖),    η_dual = (γ/ρ)·√(1 − c₁)·ē / ‖V_dual‖,
+//
+// which aim to keep the QP's solution within ē of that with exact Jacobians.
+package cmonrti
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/rtibench/rtibench/backbone/shooting"
+	"github.com/rtibench/rtibench/option"
+	"github.com/rtibench/rtibench/schemes"
+	"github.com/rtibench/rtibench/schemes/internal/cmon"
+)
+
+// Definition registers the scheme as cmonrti.
+var Definition = schemes.Definition{
+	Name:    "cmonrti",
+	Summary: "CMoN-RTI: the blocks that have become nonlinear, for a tolerance on the QP's solution",
+	New: func(o *option.Set) shooting.Scheme {
+		return &scheme{
+			tolerance: cmon.ReadTolerance(o),
+			c1:        o.Float("c1", 0.1, option.Between(0, 1), "the primal share of the tolerance"),
+			floor:     o.Float("floor", 0, option.Between(0, 1), "the least share of blocks to refresh"),
+			rho:       o.Float("rho", 0, option.Positive(), "ρ; computed from the first QP unless given"),
+			gamma:     o.Float("gamma", 0, option.Positive(), "γ; computed from the first QP unless given"),
+		}
+	},
+	Checked: []string{"cmonrti", "cmonrti:eps=0.01,floor=0.1"},
+}
+
+type scheme struct {
+	tolerance             cmon.Tolerance
+	c1, floor, rho, gamma float64
+	measures              *cmon.Measures
+	ranking               cmon.Ranking
+}
+
+func (s *scheme) Setup(lin *shooting.Linearization) error {
+	s.measures, s.ranking = cmon.NewMeasures(lin), cmon.NewRanking(lin)
+	return nil
+}
+
+func (s *scheme) Calibrate(first *shooting.Trial) error {
+	if s.tolerance.Zero() || s.rho > 0 && s.gamma > 0 {
+		return nil
+	}
+	rho, gamma, err := first.Conditioning()
+	if err != nil {
+		return fmt.Errorf("%w: give the options rho and gamma", err)
+	}
+	s.rho, s.gamma = cmp.Or(s.rho, rho), cmp.Or(s.gamma, gamma)
+	return nil
+}
+
+func (s *scheme) Prepare(lin *shooting.Linearization) {
+	if lin.Instant() == 0 {
+		return
+	}
+	tolerance := s.tolerance.Report(lin)
+	if tolerance == 0 {
+		lin.RefreshAll()
+		return
+	}
+	m, budget := s.measures, s.gamma/s.rho*tolerance
+	m.Update(lin, lin)
+	count := m.Refresh(lin, threshold(budget*math.Sqrt(s.c1), 2*m.PrimalScale), threshold(budget*math.Sqrt(1-s.c1), m.DualScale))
+	// The margin is for products such as 0.07 × 100, which round to just above a whole number.
+	least := int(math.Ceil(s.floor * float64(lin.Horizon()) * (1 - 1e-12)))
+	s.ranking.RefreshLargest(lin, m.Primal, least-count)
+}
+
+// threshold is zero for no budget, and otherwise infinite for a zero scale.
+func threshold(budget, scale float64) float64 {
+	if budget == 0 {
+		return 0
+	}
+	return budget / scale
+}

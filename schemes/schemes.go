@@ -1,0 +1,85 @@
+// Package schemes says how a scheme is registered and named on the command
+// line. Each built-in scheme is a package below it.
+package schemes
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/rtibench/rtibench/backbone/shooting"
+	"github.com/rtibench/rtibench/internal/suggest"
+	"github.com/rtibench/rtibench/option"
+)
+
+// Definition registers a scheme.
+type Definition struct {
+	// Name starts a spec: name, or name:key=value,key=value.
+	Name    string
+	Summary string
+	// New returns a scheme for one run, reading its options from o.
+	New func(o *option.Set) shooting.Scheme
+	// SQP makes iterating to convergence the default. Any scheme does so with sqp=true.
+	SQP bool
+	// Checked lists the specs that "reproduce check" runs. If empty, it runs Name.
+	Checked []string
+}
+
+// Instance is a scheme with its options applied, for one run.
+type Instance struct {
+	Scheme shooting.Scheme
+	// Convergence is nil for one iteration a step.
+	Convergence *shooting.Convergence
+}
+
+// New builds the scheme that a spec names.
+func New(definitions []Definition, spec string) (Instance, error) {
+	name, settings, _ := strings.Cut(spec, ":")
+	var names []string
+	for _, d := range definitions {
+		if names = append(names, d.Name); d.Name != strings.TrimSpace(name) {
+			continue
+		}
+		o := option.NewSet()
+		if settings != "" {
+			o = option.NewSet(strings.Split(settings, ",")...)
+		}
+		instance := Instance{Scheme: d.New(o), Convergence: readConvergence(o, d.SQP)}
+		if err := o.Err(); err != nil {
+			return Instance{}, fmt.Errorf("scheme %s: %w", d.Name, err)
+		}
+		return instance, nil
+	}
+	return Instance{}, suggest.Unknown("scheme", name, names)
+}
+
+// Options lists the scheme's own options.
+func (d Definition) Options() []option.Option {
+	o := option.NewSet()
+	d.New(o)
+	return o.Declared()
+}
+
+// CommonOptions lists those that every scheme has.
+func CommonOptions() []option.Option {
+	o := option.NewSet()
+	readConvergence(o, false)
+	return o.Declared()
+}
+
+func readConvergence(o *option.Set, byDefault bool) *shooting.Convergence {
+	sqp := o.Bool("sqp", byDefault, "iterate to convergence at every step")
+	own := len(o.Declared())
+	v := &shooting.Convergence{
+		Tolerance:     o.Float("tol", 1e-6, option.AtLeast(0), "with sqp: stop once kkt and gap are at most this"),
+		MaxIterations: o.Int("max_iterations", 100, option.Between(1, 100_000), "with sqp: the most iterations in a step"),
+	}
+	if sqp {
+		return v
+	}
+	for _, unused := range o.Declared()[own:] {
+		if o.Has(unused.Name) {
+			o.Fail(fmt.Errorf("%s has no effect without sqp=true", unused.Name))
+		}
+	}
+	return nil
+}
