@@ -112,8 +112,9 @@ func (c *Controller) Prepare() {
 	l := c.lin
 	c.prepared, l.work, l.clock.Times = true, Work{}, Times{}
 	l.clock.enter(&l.clock.Other)
-	if l.step > 0 && c.config.WarmStart == Shift {
+	if l.lagging = l.step > 0; l.lagging && c.config.WarmStart == Shift {
 		l.shiftAll()
+		l.lagging = false
 	}
 	c.linearize()
 	l.clock.enter(nil)
@@ -209,7 +210,7 @@ func (c *Controller) takeStep(length float64) {
 	copy(l.previousEnds.Data, l.ends.Data)
 	kernel.Axpy(l.costateSteps.Data, next.costates.Slice(1, l.horizon).Data, -1, l.current.costates.Slice(1, l.horizon).Data)
 	l.current, c.other, c.stepped = next, l.current, true
-	l.instant++
+	l.instant, l.lagging = l.instant+1, false
 	l.work.Iterations++
 	if integrator.Diverged(next.nodes.Data) {
 		c.failure = diverged("a state or control", "in the iterate")

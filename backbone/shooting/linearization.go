@@ -24,6 +24,7 @@ type Linearization struct {
 	instant  int
 	step     int // of the closed loop, which sets the references
 	stepNorm float64
+	lagging  bool // whether the iterate is a step behind, as Keep leaves it
 
 	intervals []intervalState
 	pending   int // the number of blocks asked for and not yet evaluated

@@ -3,6 +3,7 @@ package shooting
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/rtibench/rtibench/internal/integrator"
 	"github.com/rtibench/rtibench/internal/kernel"
@@ -14,7 +15,8 @@ import (
 func (l *Linearization) prepareQP() *Failure {
 	l.evaluate()
 	defer l.clock.enter(l.clock.enter(&l.clock.Policy))
-	for k, s := range l.intervals {
+	// Backward, because the blocks that a scheme read last are still in the cache.
+	for k, s := range slices.Backward(l.intervals) {
 		if !s.fresh && s.hasAdjoint {
 			kernel.MulTVec(l.corrections.Row(k), l.adjoints.Row(k), -1, l.block(k), l.Costate(k))
 		}
@@ -26,6 +28,11 @@ func (l *Linearization) prepareQP() *Failure {
 	l.setVectors(l.qp.Stages, l.current, l.ends, l.step)
 	for k, s := range l.qp.Stages[:l.horizon] {
 		kernel.Axpy(s.Gradient, s.Gradient, 1, l.corrections.Row(k))
+	}
+	if l.lagging { // the active set moves on with time, even if the iterate does not
+		for k, s := range l.qp.Stages[:l.horizon-1] {
+			copy(s.Multiplier, l.qp.Stages[k+1].Multiplier)
+		}
 	}
 	l.clock.enter(&l.clock.QP)
 	l.solver.Prepare()

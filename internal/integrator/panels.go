@@ -7,8 +7,8 @@ import (
 	"github.com/rtibench/rtibench/internal/kernel"
 )
 
-// PanelWidth is the most columns of a block that are propagated together.
-var PanelWidth = 16
+// panelWidth is the most columns of a block that are propagated together.
+const panelWidth = 3 * kernel.Lanes
 
 // panels propagates the Jacobian block of an explicit method, a few columns at
 // a time so that they stay in the first cache. Each stage multiplies them by
@@ -36,9 +36,9 @@ func newPanels(pattern []kernel.SparseRow, values, nx, nu int, t tableau, steps 
 	p := &panels{tableau: t, nx: nx, nu: nu, perStage: kernel.Pad(values)}
 	// The extra vector keeps the rows from mapping to the same cache sets.
 	p.values = kernel.NewMatrix(kernel.Lanes, steps*t.stages()*p.perStage+kernel.Lanes)
-	p.memory = kernel.NewVector(p.buffers() * (nx + nu) * PanelWidth)
-	for first := 0; first < nx+nu; first += PanelWidth {
-		columns := min(PanelWidth, nx+nu-first)
+	p.memory = kernel.NewVector(p.buffers() * (nx + nu) * panelWidth)
+	for first := 0; first < nx+nu; first += panelWidth {
+		columns := min(panelWidth, nx+nu-first)
 		p.list = append(p.list, p.plan(panel{first: first, columns: columns, width: kernel.Pad(columns)}, pattern, steps))
 	}
 	return p
@@ -131,7 +131,8 @@ func (p *panels) propagate(lane int, block kernel.Matrix) {
 			s := &pn.stages[stage]
 			s.matrix.Apply(values[stage*p.perStage:], p.memory, &s.update)
 		}
-		block.View(0, pn.first, p.nx, pn.columns).CopyFrom(p.buffer(pn, len(pn.stages)).View(0, 0, p.nx, pn.columns))
+		end := p.buffer(pn, len(pn.stages))
+		block.View(0, pn.first, p.nx, pn.columns).CopyFrom(end.View(0, 0, p.nx, pn.columns))
 	}
 }
 
@@ -142,7 +143,8 @@ func (p *panels) setIdentity(pn *panel) {
 	for j := range pn.columns {
 		start.Row(pn.first + j)[j] = 1
 	}
-	for i := 1; i < p.buffers(); i++ {
-		copy(p.buffer(pn, i).Slice(p.nx, p.nu).Data, start.Slice(p.nx, p.nu).Data)
+	controls := start.Slice(p.nx, p.nu).Data
+	for end := 2 * len(start.Data); end <= p.buffers()*len(start.Data); end += len(start.Data) {
+		copy(p.memory[end-len(controls):end], controls)
 	}
 }

@@ -47,3 +47,9 @@ func (t tableau) scaled(h float64) tableau {
 	}
 	return s
 }
+
+// Implicit reports whether a method solves equations for its stages.
+func Implicit(method string) bool {
+	t, ok := findTableau(method)
+	return ok && len(t.a[0]) > 0
+}

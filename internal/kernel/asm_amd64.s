@@ -23,7 +23,7 @@ DATA tailMasks<>+120(SB)/8, $0x0000000000000000
 GLOBL tailMasks<>(SB), RODATA|NOPTR, $128
 
 // func gemmAVX512(m int, vectors int, tail int, k int, alpha float64, a *float64, aRow int, aCol int, b *float64, bRow int, c *float64, cRow int, d *float64, dRow int)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
 TEXT ·gemmAVX512(SB), NOSPLIT, $0-112
 	MOVQ  tail+16(FP), AX
 	MOVQ  $-1, CX
@@ -72,11 +72,14 @@ loop2:
 	LEAQ   (R10)(CX*2), AX
 	ADDQ   CX, AX
 	MOVQ   b+64(FP), R11
-	MOVQ   k+24(FP), R12
-	TESTQ  R12, R12
+	MOVQ   AX, R12
+	MOVQ   k+24(FP), R13
+	TESTQ  R13, R13
 	JZ     done5
 
 loop4:
+	PREFETCHT0   (R12)
+	ADDQ         $+64, R12
 	VMOVUPD      (R11), Z24
 	VMOVUPD      64(R11), Z25
 	VMOVUPD      128(R11), Z26
@@ -114,7 +117,7 @@ loop4:
 	ADDQ         BX, R11
 	ADDQ         DX, R9
 	ADDQ         DX, R10
-	DECQ         R12
+	DECQ         R13
 	JNZ          loop4
 
 done5:
@@ -280,24 +283,24 @@ done3:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), CX
-	TESTQ  CX, CX
+	MOVQ   b+64(FP), CX
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done10
 
 loop9:
-	VMOVUPD      (AX), Z4
-	VMOVUPD      64(AX), Z5
-	VMOVUPD      128(AX), Z6
-	VMOVUPD.Z    192(AX), K1, Z7
+	VMOVUPD      (CX), Z4
+	VMOVUPD      64(CX), Z5
+	VMOVUPD      128(CX), Z6
+	VMOVUPD.Z    192(CX), K1, Z7
 	VBROADCASTSD (R8), Z8
 	VFMADD231PD  Z4, Z8, Z0
 	VFMADD231PD  Z5, Z8, Z1
 	VFMADD231PD  Z6, Z8, Z2
 	VFMADD231PD  Z7, Z8, Z3
-	ADDQ         BX, AX
+	ADDQ         BX, CX
 	ADDQ         DX, R8
-	DECQ         CX
+	DECQ         AX
 	JNZ          loop9
 
 done10:
@@ -351,16 +354,16 @@ skip8:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R9
-	TESTQ  R9, R9
+	MOVQ   b+64(FP), R9
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done15
 
 loop14:
-	VMOVUPD      (AX), Z8
-	VMOVUPD      64(AX), Z9
-	VMOVUPD      128(AX), Z10
-	VMOVUPD.Z    192(AX), K1, Z11
+	VMOVUPD      (R9), Z8
+	VMOVUPD      64(R9), Z9
+	VMOVUPD      128(R9), Z10
+	VMOVUPD.Z    192(R9), K1, Z11
 	VBROADCASTSD (R8), Z12
 	VFMADD231PD  Z8, Z12, Z0
 	VFMADD231PD  Z9, Z12, Z1
@@ -371,9 +374,9 @@ loop14:
 	VFMADD231PD  Z9, Z12, Z5
 	VFMADD231PD  Z10, Z12, Z6
 	VFMADD231PD  Z11, Z12, Z7
-	ADDQ         BX, AX
+	ADDQ         BX, R9
 	ADDQ         DX, R8
-	DECQ         R9
+	DECQ         AX
 	JNZ          loop14
 
 done15:
@@ -454,16 +457,16 @@ skip13:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R9
-	TESTQ  R9, R9
+	MOVQ   b+64(FP), R9
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done20
 
 loop19:
-	VMOVUPD      (AX), Z12
-	VMOVUPD      64(AX), Z13
-	VMOVUPD      128(AX), Z14
-	VMOVUPD.Z    192(AX), K1, Z15
+	VMOVUPD      (R9), Z12
+	VMOVUPD      64(R9), Z13
+	VMOVUPD      128(R9), Z14
+	VMOVUPD.Z    192(R9), K1, Z15
 	VBROADCASTSD (R8), Z16
 	VFMADD231PD  Z12, Z16, Z0
 	VFMADD231PD  Z13, Z16, Z1
@@ -479,9 +482,9 @@ loop19:
 	VFMADD231PD  Z13, Z16, Z9
 	VFMADD231PD  Z14, Z16, Z10
 	VFMADD231PD  Z15, Z16, Z11
-	ADDQ         BX, AX
+	ADDQ         BX, R9
 	ADDQ         DX, R8
-	DECQ         R9
+	DECQ         AX
 	JNZ          loop19
 
 done20:
@@ -589,16 +592,16 @@ skip18:
 	ADDQ   CX, R9
 	LEAQ   (R9)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R10
-	TESTQ  R10, R10
+	MOVQ   b+64(FP), R10
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done25
 
 loop24:
-	VMOVUPD      (AX), Z16
-	VMOVUPD      64(AX), Z17
-	VMOVUPD      128(AX), Z18
-	VMOVUPD.Z    192(AX), K1, Z19
+	VMOVUPD      (R10), Z16
+	VMOVUPD      64(R10), Z17
+	VMOVUPD      128(R10), Z18
+	VMOVUPD.Z    192(R10), K1, Z19
 	VBROADCASTSD (R8), Z20
 	VFMADD231PD  Z16, Z20, Z0
 	VFMADD231PD  Z17, Z20, Z1
@@ -619,10 +622,10 @@ loop24:
 	VFMADD231PD  Z17, Z20, Z13
 	VFMADD231PD  Z18, Z20, Z14
 	VFMADD231PD  Z19, Z20, Z15
-	ADDQ         BX, AX
+	ADDQ         BX, R10
 	ADDQ         DX, R8
 	ADDQ         DX, R9
-	DECQ         R10
+	DECQ         AX
 	JNZ          loop24
 
 done25:
@@ -757,16 +760,16 @@ skip23:
 	ADDQ   CX, R9
 	LEAQ   (R9)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R10
-	TESTQ  R10, R10
+	MOVQ   b+64(FP), R10
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done30
 
 loop29:
-	VMOVUPD      (AX), Z20
-	VMOVUPD      64(AX), Z21
-	VMOVUPD      128(AX), Z22
-	VMOVUPD.Z    192(AX), K1, Z23
+	VMOVUPD      (R10), Z20
+	VMOVUPD      64(R10), Z21
+	VMOVUPD      128(R10), Z22
+	VMOVUPD.Z    192(R10), K1, Z23
 	VBROADCASTSD (R8), Z24
 	VFMADD231PD  Z20, Z24, Z0
 	VFMADD231PD  Z21, Z24, Z1
@@ -792,10 +795,10 @@ loop29:
 	VFMADD231PD  Z21, Z24, Z17
 	VFMADD231PD  Z22, Z24, Z18
 	VFMADD231PD  Z23, Z24, Z19
-	ADDQ         BX, AX
+	ADDQ         BX, R10
 	ADDQ         DX, R8
 	ADDQ         DX, R9
-	DECQ         R10
+	DECQ         AX
 	JNZ          loop29
 
 done30:
@@ -960,11 +963,14 @@ loop34:
 	LEAQ   (R10)(CX*2), AX
 	ADDQ   CX, AX
 	MOVQ   b+64(FP), R11
-	MOVQ   k+24(FP), R12
-	TESTQ  R12, R12
+	MOVQ   AX, R12
+	MOVQ   k+24(FP), R13
+	TESTQ  R13, R13
 	JZ     done37
 
 loop36:
+	PREFETCHT0   (R12)
+	ADDQ         $+64, R12
 	VMOVUPD      (R11), Z18
 	VMOVUPD      64(R11), Z19
 	VMOVUPD.Z    128(R11), K1, Z20
@@ -995,7 +1001,7 @@ loop36:
 	ADDQ         BX, R11
 	ADDQ         DX, R9
 	ADDQ         DX, R10
-	DECQ         R12
+	DECQ         R13
 	JNZ          loop36
 
 done37:
@@ -1130,22 +1136,22 @@ done35:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), CX
-	TESTQ  CX, CX
+	MOVQ   b+64(FP), CX
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done42
 
 loop41:
-	VMOVUPD      (AX), Z3
-	VMOVUPD      64(AX), Z4
-	VMOVUPD.Z    128(AX), K1, Z5
+	VMOVUPD      (CX), Z3
+	VMOVUPD      64(CX), Z4
+	VMOVUPD.Z    128(CX), K1, Z5
 	VBROADCASTSD (R8), Z6
 	VFMADD231PD  Z3, Z6, Z0
 	VFMADD231PD  Z4, Z6, Z1
 	VFMADD231PD  Z5, Z6, Z2
-	ADDQ         BX, AX
+	ADDQ         BX, CX
 	ADDQ         DX, R8
-	DECQ         CX
+	DECQ         AX
 	JNZ          loop41
 
 done42:
@@ -1192,15 +1198,15 @@ skip40:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R9
-	TESTQ  R9, R9
+	MOVQ   b+64(FP), R9
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done47
 
 loop46:
-	VMOVUPD      (AX), Z6
-	VMOVUPD      64(AX), Z7
-	VMOVUPD.Z    128(AX), K1, Z8
+	VMOVUPD      (R9), Z6
+	VMOVUPD      64(R9), Z7
+	VMOVUPD.Z    128(R9), K1, Z8
 	VBROADCASTSD (R8), Z9
 	VFMADD231PD  Z6, Z9, Z0
 	VFMADD231PD  Z7, Z9, Z1
@@ -1209,9 +1215,9 @@ loop46:
 	VFMADD231PD  Z6, Z9, Z3
 	VFMADD231PD  Z7, Z9, Z4
 	VFMADD231PD  Z8, Z9, Z5
-	ADDQ         BX, AX
+	ADDQ         BX, R9
 	ADDQ         DX, R8
-	DECQ         R9
+	DECQ         AX
 	JNZ          loop46
 
 done47:
@@ -1279,15 +1285,15 @@ skip45:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R9
-	TESTQ  R9, R9
+	MOVQ   b+64(FP), R9
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done52
 
 loop51:
-	VMOVUPD      (AX), Z9
-	VMOVUPD      64(AX), Z10
-	VMOVUPD.Z    128(AX), K1, Z11
+	VMOVUPD      (R9), Z9
+	VMOVUPD      64(R9), Z10
+	VMOVUPD.Z    128(R9), K1, Z11
 	VBROADCASTSD (R8), Z12
 	VFMADD231PD  Z9, Z12, Z0
 	VFMADD231PD  Z10, Z12, Z1
@@ -1300,9 +1306,9 @@ loop51:
 	VFMADD231PD  Z9, Z12, Z6
 	VFMADD231PD  Z10, Z12, Z7
 	VFMADD231PD  Z11, Z12, Z8
-	ADDQ         BX, AX
+	ADDQ         BX, R9
 	ADDQ         DX, R8
-	DECQ         R9
+	DECQ         AX
 	JNZ          loop51
 
 done52:
@@ -1391,15 +1397,15 @@ skip50:
 	ADDQ   CX, R9
 	LEAQ   (R9)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R10
-	TESTQ  R10, R10
+	MOVQ   b+64(FP), R10
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done57
 
 loop56:
-	VMOVUPD      (AX), Z12
-	VMOVUPD      64(AX), Z13
-	VMOVUPD.Z    128(AX), K1, Z14
+	VMOVUPD      (R10), Z12
+	VMOVUPD      64(R10), Z13
+	VMOVUPD.Z    128(R10), K1, Z14
 	VBROADCASTSD (R8), Z15
 	VFMADD231PD  Z12, Z15, Z0
 	VFMADD231PD  Z13, Z15, Z1
@@ -1416,10 +1422,10 @@ loop56:
 	VFMADD231PD  Z12, Z15, Z9
 	VFMADD231PD  Z13, Z15, Z10
 	VFMADD231PD  Z14, Z15, Z11
-	ADDQ         BX, AX
+	ADDQ         BX, R10
 	ADDQ         DX, R8
 	ADDQ         DX, R9
-	DECQ         R10
+	DECQ         AX
 	JNZ          loop56
 
 done57:
@@ -1529,15 +1535,15 @@ skip55:
 	ADDQ   CX, R9
 	LEAQ   (R9)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R10
-	TESTQ  R10, R10
+	MOVQ   b+64(FP), R10
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done62
 
 loop61:
-	VMOVUPD      (AX), Z15
-	VMOVUPD      64(AX), Z16
-	VMOVUPD.Z    128(AX), K1, Z17
+	VMOVUPD      (R10), Z15
+	VMOVUPD      64(R10), Z16
+	VMOVUPD.Z    128(R10), K1, Z17
 	VBROADCASTSD (R8), Z18
 	VFMADD231PD  Z15, Z18, Z0
 	VFMADD231PD  Z16, Z18, Z1
@@ -1558,10 +1564,10 @@ loop61:
 	VFMADD231PD  Z15, Z18, Z12
 	VFMADD231PD  Z16, Z18, Z13
 	VFMADD231PD  Z17, Z18, Z14
-	ADDQ         BX, AX
+	ADDQ         BX, R10
 	ADDQ         DX, R8
 	ADDQ         DX, R9
-	DECQ         R10
+	DECQ         AX
 	JNZ          loop61
 
 done62:
@@ -1695,11 +1701,14 @@ loop66:
 	LEAQ   (R10)(CX*2), AX
 	ADDQ   CX, AX
 	MOVQ   b+64(FP), R11
-	MOVQ   k+24(FP), R12
-	TESTQ  R12, R12
+	MOVQ   AX, R12
+	MOVQ   k+24(FP), R13
+	TESTQ  R13, R13
 	JZ     done69
 
 loop68:
+	PREFETCHT0   (R12)
+	ADDQ         $+64, R12
 	VMOVUPD      (R11), Z12
 	VMOVUPD.Z    64(R11), K1, Z13
 	VBROADCASTSD (R9), Z14
@@ -1723,7 +1732,7 @@ loop68:
 	ADDQ         BX, R11
 	ADDQ         DX, R9
 	ADDQ         DX, R10
-	DECQ         R12
+	DECQ         R13
 	JNZ          loop68
 
 done69:
@@ -1827,20 +1836,20 @@ done67:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), CX
-	TESTQ  CX, CX
+	MOVQ   b+64(FP), CX
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done74
 
 loop73:
-	VMOVUPD      (AX), Z2
-	VMOVUPD.Z    64(AX), K1, Z3
+	VMOVUPD      (CX), Z2
+	VMOVUPD.Z    64(CX), K1, Z3
 	VBROADCASTSD (R8), Z4
 	VFMADD231PD  Z2, Z4, Z0
 	VFMADD231PD  Z3, Z4, Z1
-	ADDQ         BX, AX
+	ADDQ         BX, CX
 	ADDQ         DX, R8
-	DECQ         CX
+	DECQ         AX
 	JNZ          loop73
 
 done74:
@@ -1880,23 +1889,23 @@ skip72:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R9
-	TESTQ  R9, R9
+	MOVQ   b+64(FP), R9
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done79
 
 loop78:
-	VMOVUPD      (AX), Z4
-	VMOVUPD.Z    64(AX), K1, Z5
+	VMOVUPD      (R9), Z4
+	VMOVUPD.Z    64(R9), K1, Z5
 	VBROADCASTSD (R8), Z6
 	VFMADD231PD  Z4, Z6, Z0
 	VFMADD231PD  Z5, Z6, Z1
 	VBROADCASTSD (R8)(CX*1), Z6
 	VFMADD231PD  Z4, Z6, Z2
 	VFMADD231PD  Z5, Z6, Z3
-	ADDQ         BX, AX
+	ADDQ         BX, R9
 	ADDQ         DX, R8
-	DECQ         R9
+	DECQ         AX
 	JNZ          loop78
 
 done79:
@@ -1951,14 +1960,14 @@ skip77:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R9
-	TESTQ  R9, R9
+	MOVQ   b+64(FP), R9
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done84
 
 loop83:
-	VMOVUPD      (AX), Z6
-	VMOVUPD.Z    64(AX), K1, Z7
+	VMOVUPD      (R9), Z6
+	VMOVUPD.Z    64(R9), K1, Z7
 	VBROADCASTSD (R8), Z8
 	VFMADD231PD  Z6, Z8, Z0
 	VFMADD231PD  Z7, Z8, Z1
@@ -1968,9 +1977,9 @@ loop83:
 	VBROADCASTSD (R8)(CX*2), Z8
 	VFMADD231PD  Z6, Z8, Z4
 	VFMADD231PD  Z7, Z8, Z5
-	ADDQ         BX, AX
+	ADDQ         BX, R9
 	ADDQ         DX, R8
-	DECQ         R9
+	DECQ         AX
 	JNZ          loop83
 
 done84:
@@ -2040,14 +2049,14 @@ skip82:
 	ADDQ   CX, R9
 	LEAQ   (R9)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R10
-	TESTQ  R10, R10
+	MOVQ   b+64(FP), R10
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done89
 
 loop88:
-	VMOVUPD      (AX), Z8
-	VMOVUPD.Z    64(AX), K1, Z9
+	VMOVUPD      (R10), Z8
+	VMOVUPD.Z    64(R10), K1, Z9
 	VBROADCASTSD (R8), Z10
 	VFMADD231PD  Z8, Z10, Z0
 	VFMADD231PD  Z9, Z10, Z1
@@ -2060,10 +2069,10 @@ loop88:
 	VBROADCASTSD (R9), Z10
 	VFMADD231PD  Z8, Z10, Z6
 	VFMADD231PD  Z9, Z10, Z7
-	ADDQ         BX, AX
+	ADDQ         BX, R10
 	ADDQ         DX, R8
 	ADDQ         DX, R9
-	DECQ         R10
+	DECQ         AX
 	JNZ          loop88
 
 done89:
@@ -2148,14 +2157,14 @@ skip87:
 	ADDQ   CX, R9
 	LEAQ   (R9)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R10
-	TESTQ  R10, R10
+	MOVQ   b+64(FP), R10
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done94
 
 loop93:
-	VMOVUPD      (AX), Z10
-	VMOVUPD.Z    64(AX), K1, Z11
+	VMOVUPD      (R10), Z10
+	VMOVUPD.Z    64(R10), K1, Z11
 	VBROADCASTSD (R8), Z12
 	VFMADD231PD  Z10, Z12, Z0
 	VFMADD231PD  Z11, Z12, Z1
@@ -2171,10 +2180,10 @@ loop93:
 	VBROADCASTSD (R9)(CX*1), Z12
 	VFMADD231PD  Z10, Z12, Z8
 	VFMADD231PD  Z11, Z12, Z9
-	ADDQ         BX, AX
+	ADDQ         BX, R10
 	ADDQ         DX, R8
 	ADDQ         DX, R9
-	DECQ         R10
+	DECQ         AX
 	JNZ          loop93
 
 done94:
@@ -2277,6 +2286,7 @@ loop98:
 	LEAQ   (R10)(CX*2), AX
 	ADDQ   CX, AX
 	MOVQ   b+64(FP), R11
+	MOVQ   AX, R12
 	MOVQ   k+24(FP), R12
 	TESTQ  R12, R12
 	JZ     done101
@@ -2371,18 +2381,18 @@ done99:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), CX
-	TESTQ  CX, CX
+	MOVQ   b+64(FP), CX
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done106
 
 loop105:
-	VMOVUPD.Z    (AX), K1, Z1
+	VMOVUPD.Z    (CX), K1, Z1
 	VBROADCASTSD (R8), Z2
 	VFMADD231PD  Z1, Z2, Z0
-	ADDQ         BX, AX
+	ADDQ         BX, CX
 	ADDQ         DX, R8
-	DECQ         CX
+	DECQ         AX
 	JNZ          loop105
 
 done106:
@@ -2415,20 +2425,20 @@ skip104:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R9
-	TESTQ  R9, R9
+	MOVQ   b+64(FP), R9
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done111
 
 loop110:
-	VMOVUPD.Z    (AX), K1, Z2
+	VMOVUPD.Z    (R9), K1, Z2
 	VBROADCASTSD (R8), Z3
 	VFMADD231PD  Z2, Z3, Z0
 	VBROADCASTSD (R8)(CX*1), Z3
 	VFMADD231PD  Z2, Z3, Z1
-	ADDQ         BX, AX
+	ADDQ         BX, R9
 	ADDQ         DX, R8
-	DECQ         R9
+	DECQ         AX
 	JNZ          loop110
 
 done111:
@@ -2470,22 +2480,22 @@ skip109:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R9
-	TESTQ  R9, R9
+	MOVQ   b+64(FP), R9
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done116
 
 loop115:
-	VMOVUPD.Z    (AX), K1, Z3
+	VMOVUPD.Z    (R9), K1, Z3
 	VBROADCASTSD (R8), Z4
 	VFMADD231PD  Z3, Z4, Z0
 	VBROADCASTSD (R8)(CX*1), Z4
 	VFMADD231PD  Z3, Z4, Z1
 	VBROADCASTSD (R8)(CX*2), Z4
 	VFMADD231PD  Z3, Z4, Z2
-	ADDQ         BX, AX
+	ADDQ         BX, R9
 	ADDQ         DX, R8
-	DECQ         R9
+	DECQ         AX
 	JNZ          loop115
 
 done116:
@@ -2536,13 +2546,13 @@ skip114:
 	ADDQ   CX, R9
 	LEAQ   (R9)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R10
-	TESTQ  R10, R10
+	MOVQ   b+64(FP), R10
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done121
 
 loop120:
-	VMOVUPD.Z    (AX), K1, Z4
+	VMOVUPD.Z    (R10), K1, Z4
 	VBROADCASTSD (R8), Z5
 	VFMADD231PD  Z4, Z5, Z0
 	VBROADCASTSD (R8)(CX*1), Z5
@@ -2551,10 +2561,10 @@ loop120:
 	VFMADD231PD  Z4, Z5, Z2
 	VBROADCASTSD (R9), Z5
 	VFMADD231PD  Z4, Z5, Z3
-	ADDQ         BX, AX
+	ADDQ         BX, R10
 	ADDQ         DX, R8
 	ADDQ         DX, R9
-	DECQ         R10
+	DECQ         AX
 	JNZ          loop120
 
 done121:
@@ -2614,13 +2624,13 @@ skip119:
 	ADDQ   CX, R9
 	LEAQ   (R9)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R10
-	TESTQ  R10, R10
+	MOVQ   b+64(FP), R10
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
 	JZ     done126
 
 loop125:
-	VMOVUPD.Z    (AX), K1, Z5
+	VMOVUPD.Z    (R10), K1, Z5
 	VBROADCASTSD (R8), Z6
 	VFMADD231PD  Z5, Z6, Z0
 	VBROADCASTSD (R8)(CX*1), Z6
@@ -2631,10 +2641,10 @@ loop125:
 	VFMADD231PD  Z5, Z6, Z3
 	VBROADCASTSD (R9)(CX*1), Z6
 	VFMADD231PD  Z5, Z6, Z4
-	ADDQ         BX, AX
+	ADDQ         BX, R10
 	ADDQ         DX, R8
 	ADDQ         DX, R9
-	DECQ         R10
+	DECQ         AX
 	JNZ          loop125
 
 done126:
@@ -2698,7 +2708,7 @@ skip97:
 	RET
 
 // func mulVecAVX512(m int, full int, tail int, alpha float64, a *float64, aRow int, x *float64, y *float64, dst *float64)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2, FMA3
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, FMA3, MMX+
 TEXT ·mulVecAVX512(SB), NOSPLIT, $0-72
 	MOVQ         m+0(FP), AX
 	MOVQ         a+32(FP), CX
@@ -2729,12 +2739,16 @@ loop131:
 	VMOVUPD     (DI), Z5
 	VMOVUPD     (R8), Z6
 	VFMADD231PD Z6, Z5, Z1
+	PREFETCHT0  4096(R8)
 	VMOVUPD     (R8)(DX*1), Z6
 	VFMADD231PD Z6, Z5, Z2
+	PREFETCHT0  4096(R8)(DX*1)
 	VMOVUPD     (R9), Z6
 	VFMADD231PD Z6, Z5, Z3
+	PREFETCHT0  4096(R9)
 	VMOVUPD     (R9)(DX*1), Z6
 	VFMADD231PD Z6, Z5, Z4
+	PREFETCHT0  4096(R9)(DX*1)
 	ADDQ        $+64, DI
 	ADDQ        $+64, R8
 	ADDQ        $+64, R9
@@ -2745,12 +2759,16 @@ done132:
 	VMOVUPD.Z     (DI), K1, Z5
 	VMOVUPD.Z     (R8), K1, Z6
 	VFMADD231PD   Z6, Z5, Z1
+	PREFETCHT0    4096(R8)
 	VMOVUPD.Z     (R8)(DX*1), K1, Z6
 	VFMADD231PD   Z6, Z5, Z2
+	PREFETCHT0    4096(R8)(DX*1)
 	VMOVUPD.Z     (R9), K1, Z6
 	VFMADD231PD   Z6, Z5, Z3
+	PREFETCHT0    4096(R9)
 	VMOVUPD.Z     (R9)(DX*1), K1, Z6
 	VFMADD231PD   Z6, Z5, Z4
+	PREFETCHT0    4096(R9)(DX*1)
 	VEXTRACTF64X4 $0x01, Z1, Y5
 	VADDPD        Y5, Y1, Y5
 	VEXTRACTF64X4 $0x01, Z2, Y1
@@ -2997,15 +3015,17 @@ skip160:
 	JZ    done165
 
 loop164:
-	MOVL    (AX), BX
-	MOVL    4(AX), DI
-	MOVL    8(AX), R8
-	VMOVUPD (DX)(DI*1), Z0
-	VMULPD  (DX)(R8*1), Z0, Z0
-	VMOVUPD Z0, (DX)(BX*1)
-	ADDQ    $+16, AX
-	DECQ    SI
-	JNZ     loop164
+	MOVL         (AX), BX
+	MOVL         4(AX), DI
+	MOVL         8(AX), R8
+	MOVL         12(AX), R9
+	VMOVUPD      (DX)(DI*1), Z0
+	VMOVUPD      (DX)(R9*1), Z1
+	VFNMSUB132PD (DX)(R8*1), Z1, Z0
+	VMOVUPD      Z0, (DX)(BX*1)
+	ADDQ         $+16, AX
+	DECQ         SI
+	JNZ          loop164
 
 done165:
 	JMP next153
@@ -3021,7 +3041,7 @@ loop167:
 	MOVL    4(AX), DI
 	MOVL    8(AX), R8
 	VMOVUPD (DX)(DI*1), Z0
-	VADDPD  (DX)(R8*1), Z0, Z0
+	VMULPD  (DX)(R8*1), Z0, Z0
 	VMOVUPD Z0, (DX)(BX*1)
 	ADDQ    $+16, AX
 	DECQ    SI
@@ -3041,7 +3061,7 @@ loop170:
 	MOVL    4(AX), DI
 	MOVL    8(AX), R8
 	VMOVUPD (DX)(DI*1), Z0
-	VSUBPD  (DX)(R8*1), Z0, Z0
+	VADDPD  (DX)(R8*1), Z0, Z0
 	VMOVUPD Z0, (DX)(BX*1)
 	ADDQ    $+16, AX
 	DECQ    SI
@@ -3061,7 +3081,7 @@ loop173:
 	MOVL    4(AX), DI
 	MOVL    8(AX), R8
 	VMOVUPD (DX)(DI*1), Z0
-	VDIVPD  (DX)(R8*1), Z0, Z0
+	VSUBPD  (DX)(R8*1), Z0, Z0
 	VMOVUPD Z0, (DX)(BX*1)
 	ADDQ    $+16, AX
 	DECQ    SI
@@ -3079,8 +3099,9 @@ skip172:
 loop176:
 	MOVL    (AX), BX
 	MOVL    4(AX), DI
+	MOVL    8(AX), R8
 	VMOVUPD (DX)(DI*1), Z0
-	VSQRTPD Z0, Z0
+	VDIVPD  (DX)(R8*1), Z0, Z0
 	VMOVUPD Z0, (DX)(BX*1)
 	ADDQ    $+16, AX
 	DECQ    SI
@@ -3090,6 +3111,25 @@ done177:
 	JMP next153
 
 skip175:
+	CMPQ  BX, $+8
+	JNE   skip178
+	TESTQ SI, SI
+	JZ    done180
+
+loop179:
+	MOVL    (AX), BX
+	MOVL    4(AX), DI
+	VMOVUPD (DX)(DI*1), Z0
+	VSQRTPD Z0, Z0
+	VMOVUPD Z0, (DX)(BX*1)
+	ADDQ    $+16, AX
+	DECQ    SI
+	JNZ     loop179
+
+done180:
+	JMP next153
+
+skip178:
 next153:
 	DECQ CX
 	JNZ  loop151
@@ -3098,544 +3138,468 @@ done152:
 	VZEROUPPER
 	RET
 
-// func sparseAVX512(code *uint32, vectors int, values *float64, panels *float64, src int, dst int, bases *float64, baseCount int)
+// func sparseAVX512(code *uint32, vectors int, rowBytes int, values *float64, panels *float64, src int, dst int, bases *float64, baseCount int)
 // Requires: AVX, AVX512F
-TEXT ·sparseAVX512(SB), NOSPLIT, $0-64
+TEXT ·sparseAVX512(SB), NOSPLIT, $0-72
 	MOVQ  code+0(FP), AX
-	MOVQ  values+16(FP), CX
-	MOVQ  panels+24(FP), DX
-	MOVQ  src+32(FP), BX
-	MOVQ  dst+40(FP), SI
-	ADDQ  DX, BX
-	ADDQ  DX, SI
+	MOVQ  values+24(FP), CX
+	MOVQ  src+40(FP), DX
+	MOVQ  dst+48(FP), BX
+	MOVQ  bases+56(FP), SI
+	MOVQ  8(SI), SI
+	ADDQ  panels+32(FP), DX
+	ADDQ  panels+32(FP), BX
+	ADDQ  panels+32(FP), SI
 	CMPQ  vectors+8(FP), $+4
-	JNE   skip178
+	JNE   skip181
+	CMPQ  baseCount+64(FP), $+1
+	JNE   skip183
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done180
+	JZ    done185
 
-loop179:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip182
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Z0
-	VMOVUPD 64(R9)(R10*1), Z1
-	VMOVUPD 128(R9)(R10*1), Z2
-	VMOVUPD 192(R9)(R10*1), Z3
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Z4
-	VMOVUPD 64(R9)(R10*1), Z5
-	VMOVUPD 128(R9)(R10*1), Z6
-	VMOVUPD 192(R9)(R10*1), Z7
-	MOVL    12(R8), R10
-	VMOVUPD (R9)(R10*1), Z8
-	VMOVUPD 64(R9)(R10*1), Z9
-	VMOVUPD 128(R9)(R10*1), Z10
-	VMOVUPD 192(R9)(R10*1), Z11
-	JMP     end181
-
-skip182:
-	VBROADCASTSD (R9), Z11
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Z11, Z0
-	VMULPD       64(R11)(R12*1), Z11, Z1
-	VMULPD       128(R11)(R12*1), Z11, Z2
-	VMULPD       192(R11)(R12*1), Z11, Z3
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Z11, Z4
-	VMULPD       64(R11)(R12*1), Z11, Z5
-	VMULPD       128(R11)(R12*1), Z11, Z6
-	VMULPD       192(R11)(R12*1), Z11, Z7
-	MOVL         12(R8), R12
-	VMULPD       (R11)(R12*1), Z11, Z8
-	VMULPD       64(R11)(R12*1), Z11, Z9
-	VMULPD       128(R11)(R12*1), Z11, Z10
-	VMULPD       192(R11)(R12*1), Z11, Z11
-	TESTQ        R10, R10
-	JZ           done184
-
-loop183:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Z12
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z12, Z0
-	VFMADD231PD  64(R11)(R12*1), Z12, Z1
-	VFMADD231PD  128(R11)(R12*1), Z12, Z2
-	VFMADD231PD  192(R11)(R12*1), Z12, Z3
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z12, Z4
-	VFMADD231PD  64(R11)(R12*1), Z12, Z5
-	VFMADD231PD  128(R11)(R12*1), Z12, Z6
-	VFMADD231PD  192(R11)(R12*1), Z12, Z7
-	MOVL         12(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z12, Z8
-	VFMADD231PD  64(R11)(R12*1), Z12, Z9
-	VFMADD231PD  128(R11)(R12*1), Z12, Z10
-	VFMADD231PD  192(R11)(R12*1), Z12, Z11
-	DECQ         R10
-	JNZ          loop183
-
-done184:
-end181:
-	ADDQ  $+16, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done186
-
-loop185:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z12
+loop184:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
 	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z13
-	MOVL         12(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z14
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Z15
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done187
+
+loop186:
+	VMOVUPD     (SI)(R9*1), Z1
+	VMOVUPD     64(SI)(R9*1), Z2
+	VMOVUPD     128(SI)(R9*1), Z3
+	VMOVUPD     192(SI)(R9*1), Z4
+	VFMADD231PD (R10)(R9*1), Z0, Z1
+	VFMADD231PD 64(R10)(R9*1), Z0, Z2
+	VFMADD231PD 128(R10)(R9*1), Z0, Z3
+	VFMADD231PD 192(R10)(R9*1), Z0, Z4
+	VMOVUPD     Z1, (BX)(R9*1)
+	VMOVUPD     Z2, 64(BX)(R9*1)
+	VMOVUPD     Z3, 128(BX)(R9*1)
+	VMOVUPD     Z4, 192(BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop186
+
+done187:
+	DECQ DI
+	JNZ  loop184
+
+done185:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done189
+
+loop188:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	MOVL    12(AX), R10
+	VMOVUPD (SI)(R8*1), Z0
+	VMOVUPD 64(SI)(R8*1), Z1
+	VMOVUPD 128(SI)(R8*1), Z2
+	VMOVUPD 192(SI)(R8*1), Z3
+	VMOVUPD (SI)(R9*1), Z4
+	VMOVUPD 64(SI)(R9*1), Z5
+	VMOVUPD 128(SI)(R9*1), Z6
+	VMOVUPD 192(SI)(R9*1), Z7
+	VMOVUPD (SI)(R10*1), Z8
+	VMOVUPD 64(SI)(R10*1), Z9
+	VMOVUPD 128(SI)(R10*1), Z10
+	VMOVUPD 192(SI)(R10*1), Z11
+	MOVL    (AX), R11
+	ADDQ    $+16, AX
+	TESTQ   R11, R11
+	JZ      done191
+
+loop190:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z12
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z13
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z14
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Z15
 	VFMADD231PD  Z15, Z12, Z0
 	VFMADD231PD  Z15, Z13, Z4
 	VFMADD231PD  Z15, Z14, Z8
-	VMOVUPD      64(BX)(R10*1), Z15
+	VMOVUPD      64(DX)(R12*1), Z15
 	VFMADD231PD  Z15, Z12, Z1
 	VFMADD231PD  Z15, Z13, Z5
 	VFMADD231PD  Z15, Z14, Z9
-	VMOVUPD      128(BX)(R10*1), Z15
+	VMOVUPD      128(DX)(R12*1), Z15
 	VFMADD231PD  Z15, Z12, Z2
 	VFMADD231PD  Z15, Z13, Z6
 	VFMADD231PD  Z15, Z14, Z10
-	VMOVUPD      192(BX)(R10*1), Z15
+	VMOVUPD      192(DX)(R12*1), Z15
 	VFMADD231PD  Z15, Z12, Z3
 	VFMADD231PD  Z15, Z13, Z7
 	VFMADD231PD  Z15, Z14, Z11
 	ADDQ         $+16, AX
-	DECQ         R9
-	JNZ          loop185
+	DECQ         R11
+	JNZ          loop190
 
-done186:
-	MOVL    4(R8), R9
-	VMOVUPD Z0, (SI)(R9*1)
-	VMOVUPD Z1, 64(SI)(R9*1)
-	VMOVUPD Z2, 128(SI)(R9*1)
-	VMOVUPD Z3, 192(SI)(R9*1)
-	MOVL    8(R8), R9
-	VMOVUPD Z4, (SI)(R9*1)
-	VMOVUPD Z5, 64(SI)(R9*1)
-	VMOVUPD Z6, 128(SI)(R9*1)
-	VMOVUPD Z7, 192(SI)(R9*1)
-	MOVL    12(R8), R8
-	VMOVUPD Z8, (SI)(R8*1)
-	VMOVUPD Z9, 64(SI)(R8*1)
-	VMOVUPD Z10, 128(SI)(R8*1)
-	VMOVUPD Z11, 192(SI)(R8*1)
+done191:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, 128(BX)(R8*1)
+	VMOVUPD Z3, 192(BX)(R8*1)
+	VMOVUPD Z4, (BX)(R9*1)
+	VMOVUPD Z5, 64(BX)(R9*1)
+	VMOVUPD Z6, 128(BX)(R9*1)
+	VMOVUPD Z7, 192(BX)(R9*1)
+	VMOVUPD Z8, (BX)(R10*1)
+	VMOVUPD Z9, 64(BX)(R10*1)
+	VMOVUPD Z10, 128(BX)(R10*1)
+	VMOVUPD Z11, 192(BX)(R10*1)
 	DECQ    DI
-	JNZ     loop179
+	JNZ     loop188
 
-done180:
+done189:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done188
+	JZ    done193
 
-loop187:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip190
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Z0
-	VMOVUPD 64(R9)(R10*1), Z1
-	VMOVUPD 128(R9)(R10*1), Z2
-	VMOVUPD 192(R9)(R10*1), Z3
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Z4
-	VMOVUPD 64(R9)(R10*1), Z5
-	VMOVUPD 128(R9)(R10*1), Z6
-	VMOVUPD 192(R9)(R10*1), Z7
-	JMP     end189
+loop192:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	VMOVUPD (SI)(R8*1), Z0
+	VMOVUPD 64(SI)(R8*1), Z1
+	VMOVUPD 128(SI)(R8*1), Z2
+	VMOVUPD 192(SI)(R8*1), Z3
+	VMOVUPD (SI)(R9*1), Z4
+	VMOVUPD 64(SI)(R9*1), Z5
+	VMOVUPD 128(SI)(R9*1), Z6
+	VMOVUPD 192(SI)(R9*1), Z7
+	MOVL    (AX), R10
+	ADDQ    $+12, AX
+	TESTQ   R10, R10
+	JZ      done195
 
-skip190:
-	VBROADCASTSD (R9), Z7
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Z7, Z0
-	VMULPD       64(R11)(R12*1), Z7, Z1
-	VMULPD       128(R11)(R12*1), Z7, Z2
-	VMULPD       192(R11)(R12*1), Z7, Z3
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Z7, Z4
-	VMULPD       64(R11)(R12*1), Z7, Z5
-	VMULPD       128(R11)(R12*1), Z7, Z6
-	VMULPD       192(R11)(R12*1), Z7, Z7
-	TESTQ        R10, R10
-	JZ           done192
-
-loop191:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Z8
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z8, Z0
-	VFMADD231PD  64(R11)(R12*1), Z8, Z1
-	VFMADD231PD  128(R11)(R12*1), Z8, Z2
-	VFMADD231PD  192(R11)(R12*1), Z8, Z3
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z8, Z4
-	VFMADD231PD  64(R11)(R12*1), Z8, Z5
-	VFMADD231PD  128(R11)(R12*1), Z8, Z6
-	VFMADD231PD  192(R11)(R12*1), Z8, Z7
-	DECQ         R10
-	JNZ          loop191
-
-done192:
-end189:
-	ADDQ  $+12, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done194
-
-loop193:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z8
-	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z9
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Z10
+loop194:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z8
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z9
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Z10
 	VFMADD231PD  Z10, Z8, Z0
 	VFMADD231PD  Z10, Z9, Z4
-	VMOVUPD      64(BX)(R10*1), Z10
+	VMOVUPD      64(DX)(R11*1), Z10
 	VFMADD231PD  Z10, Z8, Z1
 	VFMADD231PD  Z10, Z9, Z5
-	VMOVUPD      128(BX)(R10*1), Z10
+	VMOVUPD      128(DX)(R11*1), Z10
 	VFMADD231PD  Z10, Z8, Z2
 	VFMADD231PD  Z10, Z9, Z6
-	VMOVUPD      192(BX)(R10*1), Z10
+	VMOVUPD      192(DX)(R11*1), Z10
 	VFMADD231PD  Z10, Z8, Z3
 	VFMADD231PD  Z10, Z9, Z7
 	ADDQ         $+12, AX
-	DECQ         R9
-	JNZ          loop193
+	DECQ         R10
+	JNZ          loop194
 
-done194:
-	MOVL    4(R8), R9
-	VMOVUPD Z0, (SI)(R9*1)
-	VMOVUPD Z1, 64(SI)(R9*1)
-	VMOVUPD Z2, 128(SI)(R9*1)
-	VMOVUPD Z3, 192(SI)(R9*1)
-	MOVL    8(R8), R8
-	VMOVUPD Z4, (SI)(R8*1)
-	VMOVUPD Z5, 64(SI)(R8*1)
-	VMOVUPD Z6, 128(SI)(R8*1)
-	VMOVUPD Z7, 192(SI)(R8*1)
+done195:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, 128(BX)(R8*1)
+	VMOVUPD Z3, 192(BX)(R8*1)
+	VMOVUPD Z4, (BX)(R9*1)
+	VMOVUPD Z5, 64(BX)(R9*1)
+	VMOVUPD Z6, 128(BX)(R9*1)
+	VMOVUPD Z7, 192(BX)(R9*1)
 	DECQ    DI
-	JNZ     loop187
+	JNZ     loop192
 
-done188:
+done193:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done196
+	JZ    done197
 
-loop195:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip198
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Z0
-	VMOVUPD 64(R9)(R10*1), Z1
-	VMOVUPD 128(R9)(R10*1), Z2
-	VMOVUPD 192(R9)(R10*1), Z3
-	JMP     end197
+loop196:
+	MOVL    4(AX), R8
+	VMOVUPD (SI)(R8*1), Z0
+	VMOVUPD 64(SI)(R8*1), Z1
+	VMOVUPD 128(SI)(R8*1), Z2
+	VMOVUPD 192(SI)(R8*1), Z3
+	MOVL    (AX), R9
+	ADDQ    $+8, AX
+	TESTQ   R9, R9
+	JZ      done199
 
-skip198:
-	VBROADCASTSD (R9), Z3
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Z3, Z0
-	VMULPD       64(R11)(R12*1), Z3, Z1
-	VMULPD       128(R11)(R12*1), Z3, Z2
-	VMULPD       192(R11)(R12*1), Z3, Z3
-	TESTQ        R10, R10
-	JZ           done200
-
-loop199:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Z4
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z4, Z0
-	VFMADD231PD  64(R11)(R12*1), Z4, Z1
-	VFMADD231PD  128(R11)(R12*1), Z4, Z2
-	VFMADD231PD  192(R11)(R12*1), Z4, Z3
-	DECQ         R10
-	JNZ          loop199
-
-done200:
-end197:
-	ADDQ  $+8, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done202
-
-loop201:
+loop198:
 	MOVL         4(AX), R10
 	VBROADCASTSD (CX)(R10*1), Z4
 	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Z5
+	VMOVUPD      (DX)(R10*1), Z5
 	VFMADD231PD  Z5, Z4, Z0
-	VMOVUPD      64(BX)(R10*1), Z5
+	VMOVUPD      64(DX)(R10*1), Z5
 	VFMADD231PD  Z5, Z4, Z1
-	VMOVUPD      128(BX)(R10*1), Z5
+	VMOVUPD      128(DX)(R10*1), Z5
 	VFMADD231PD  Z5, Z4, Z2
-	VMOVUPD      192(BX)(R10*1), Z5
+	VMOVUPD      192(DX)(R10*1), Z5
 	VFMADD231PD  Z5, Z4, Z3
 	ADDQ         $+8, AX
 	DECQ         R9
-	JNZ          loop201
+	JNZ          loop198
 
-done202:
-	MOVL    4(R8), R8
-	VMOVUPD Z0, (SI)(R8*1)
-	VMOVUPD Z1, 64(SI)(R8*1)
-	VMOVUPD Z2, 128(SI)(R8*1)
-	VMOVUPD Z3, 192(SI)(R8*1)
+done199:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, 128(BX)(R8*1)
+	VMOVUPD Z3, 192(BX)(R8*1)
 	DECQ    DI
-	JNZ     loop195
+	JNZ     loop196
 
-done196:
+done197:
 	VZEROUPPER
 	RET
+	JMP end182
 
-skip178:
-	CMPQ  vectors+8(FP), $+3
-	JNE   skip203
+skip183:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done205
+	JZ    done201
+
+loop200:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
+	MOVL         8(AX), R10
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done203
+
+loop202:
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Z4
+	VMULPD       (SI)(R9*1), Z4, Z1
+	VMULPD       64(SI)(R9*1), Z4, Z2
+	VMULPD       128(SI)(R9*1), Z4, Z3
+	VMULPD       192(SI)(R9*1), Z4, Z4
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done205
 
 loop204:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip207
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Z0
-	VMOVUPD 64(R9)(R10*1), Z1
-	VMOVUPD 128(R9)(R10*1), Z2
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Z3
-	VMOVUPD 64(R9)(R10*1), Z4
-	VMOVUPD 128(R9)(R10*1), Z5
-	MOVL    12(R8), R10
-	VMOVUPD (R9)(R10*1), Z6
-	VMOVUPD 64(R9)(R10*1), Z7
-	VMOVUPD 128(R9)(R10*1), Z8
-	JMP     end206
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Z5
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R9*1), Z5, Z1
+	VFMADD231PD  64(R13)(R9*1), Z5, Z2
+	VFMADD231PD  128(R13)(R9*1), Z5, Z3
+	VFMADD231PD  192(R13)(R9*1), Z5, Z4
+	DECQ         R12
+	JNZ          loop204
 
-skip207:
-	VBROADCASTSD (R9), Z8
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Z8, Z0
-	VMULPD       64(R11)(R12*1), Z8, Z1
-	VMULPD       128(R11)(R12*1), Z8, Z2
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Z8, Z3
-	VMULPD       64(R11)(R12*1), Z8, Z4
-	VMULPD       128(R11)(R12*1), Z8, Z5
-	MOVL         12(R8), R12
-	VMULPD       (R11)(R12*1), Z8, Z6
-	VMULPD       64(R11)(R12*1), Z8, Z7
-	VMULPD       128(R11)(R12*1), Z8, Z8
-	TESTQ        R10, R10
+done205:
+	VFMADD231PD (R10)(R9*1), Z0, Z1
+	VFMADD231PD 64(R10)(R9*1), Z0, Z2
+	VFMADD231PD 128(R10)(R9*1), Z0, Z3
+	VFMADD231PD 192(R10)(R9*1), Z0, Z4
+	VMOVUPD     Z1, (BX)(R9*1)
+	VMOVUPD     Z2, 64(BX)(R9*1)
+	VMOVUPD     Z3, 128(BX)(R9*1)
+	VMOVUPD     Z4, 192(BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop202
+
+done203:
+	DECQ DI
+	JNZ  loop200
+
+done201:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done207
+
+loop206:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVL         12(AX), R10
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Z11
+	VMULPD       (SI)(R8*1), Z11, Z0
+	VMULPD       64(SI)(R8*1), Z11, Z1
+	VMULPD       128(SI)(R8*1), Z11, Z2
+	VMULPD       192(SI)(R8*1), Z11, Z3
+	VMULPD       (SI)(R9*1), Z11, Z4
+	VMULPD       64(SI)(R9*1), Z11, Z5
+	VMULPD       128(SI)(R9*1), Z11, Z6
+	VMULPD       192(SI)(R9*1), Z11, Z7
+	VMULPD       (SI)(R10*1), Z11, Z8
+	VMULPD       64(SI)(R10*1), Z11, Z9
+	VMULPD       128(SI)(R10*1), Z11, Z10
+	VMULPD       192(SI)(R10*1), Z11, Z11
+	DECQ         R12
+	TESTQ        R12, R12
 	JZ           done209
 
 loop208:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Z9
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z9, Z0
-	VFMADD231PD  64(R11)(R12*1), Z9, Z1
-	VFMADD231PD  128(R11)(R12*1), Z9, Z2
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z9, Z3
-	VFMADD231PD  64(R11)(R12*1), Z9, Z4
-	VFMADD231PD  128(R11)(R12*1), Z9, Z5
-	MOVL         12(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z9, Z6
-	VFMADD231PD  64(R11)(R12*1), Z9, Z7
-	VFMADD231PD  128(R11)(R12*1), Z9, Z8
-	DECQ         R10
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Z12
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R8*1), Z12, Z0
+	VFMADD231PD  64(R13)(R8*1), Z12, Z1
+	VFMADD231PD  128(R13)(R8*1), Z12, Z2
+	VFMADD231PD  192(R13)(R8*1), Z12, Z3
+	VFMADD231PD  (R13)(R9*1), Z12, Z4
+	VFMADD231PD  64(R13)(R9*1), Z12, Z5
+	VFMADD231PD  128(R13)(R9*1), Z12, Z6
+	VFMADD231PD  192(R13)(R9*1), Z12, Z7
+	VFMADD231PD  (R13)(R10*1), Z12, Z8
+	VFMADD231PD  64(R13)(R10*1), Z12, Z9
+	VFMADD231PD  128(R13)(R10*1), Z12, Z10
+	VFMADD231PD  192(R13)(R10*1), Z12, Z11
+	DECQ         R12
 	JNZ          loop208
 
 done209:
-end206:
+	MOVL  (AX), R11
 	ADDQ  $+16, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
+	TESTQ R11, R11
 	JZ    done211
 
 loop210:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z9
-	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z10
-	MOVL         12(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z11
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Z12
-	VFMADD231PD  Z12, Z9, Z0
-	VFMADD231PD  Z12, Z10, Z3
-	VFMADD231PD  Z12, Z11, Z6
-	VMOVUPD      64(BX)(R10*1), Z12
-	VFMADD231PD  Z12, Z9, Z1
-	VFMADD231PD  Z12, Z10, Z4
-	VFMADD231PD  Z12, Z11, Z7
-	VMOVUPD      128(BX)(R10*1), Z12
-	VFMADD231PD  Z12, Z9, Z2
-	VFMADD231PD  Z12, Z10, Z5
-	VFMADD231PD  Z12, Z11, Z8
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z12
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z13
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z14
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Z15
+	VFMADD231PD  Z15, Z12, Z0
+	VFMADD231PD  Z15, Z13, Z4
+	VFMADD231PD  Z15, Z14, Z8
+	VMOVUPD      64(DX)(R12*1), Z15
+	VFMADD231PD  Z15, Z12, Z1
+	VFMADD231PD  Z15, Z13, Z5
+	VFMADD231PD  Z15, Z14, Z9
+	VMOVUPD      128(DX)(R12*1), Z15
+	VFMADD231PD  Z15, Z12, Z2
+	VFMADD231PD  Z15, Z13, Z6
+	VFMADD231PD  Z15, Z14, Z10
+	VMOVUPD      192(DX)(R12*1), Z15
+	VFMADD231PD  Z15, Z12, Z3
+	VFMADD231PD  Z15, Z13, Z7
+	VFMADD231PD  Z15, Z14, Z11
 	ADDQ         $+16, AX
-	DECQ         R9
+	DECQ         R11
 	JNZ          loop210
 
 done211:
-	MOVL    4(R8), R9
-	VMOVUPD Z0, (SI)(R9*1)
-	VMOVUPD Z1, 64(SI)(R9*1)
-	VMOVUPD Z2, 128(SI)(R9*1)
-	MOVL    8(R8), R9
-	VMOVUPD Z3, (SI)(R9*1)
-	VMOVUPD Z4, 64(SI)(R9*1)
-	VMOVUPD Z5, 128(SI)(R9*1)
-	MOVL    12(R8), R8
-	VMOVUPD Z6, (SI)(R8*1)
-	VMOVUPD Z7, 64(SI)(R8*1)
-	VMOVUPD Z8, 128(SI)(R8*1)
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, 128(BX)(R8*1)
+	VMOVUPD Z3, 192(BX)(R8*1)
+	VMOVUPD Z4, (BX)(R9*1)
+	VMOVUPD Z5, 64(BX)(R9*1)
+	VMOVUPD Z6, 128(BX)(R9*1)
+	VMOVUPD Z7, 192(BX)(R9*1)
+	VMOVUPD Z8, (BX)(R10*1)
+	VMOVUPD Z9, 64(BX)(R10*1)
+	VMOVUPD Z10, 128(BX)(R10*1)
+	VMOVUPD Z11, 192(BX)(R10*1)
 	DECQ    DI
-	JNZ     loop204
+	JNZ     loop206
 
-done205:
+done207:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
 	JZ    done213
 
 loop212:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip215
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Z0
-	VMOVUPD 64(R9)(R10*1), Z1
-	VMOVUPD 128(R9)(R10*1), Z2
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Z3
-	VMOVUPD 64(R9)(R10*1), Z4
-	VMOVUPD 128(R9)(R10*1), Z5
-	JMP     end214
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVQ         bases+56(FP), R10
+	MOVQ         baseCount+64(FP), R11
+	VBROADCASTSD (R10), Z7
+	VMULPD       (SI)(R8*1), Z7, Z0
+	VMULPD       64(SI)(R8*1), Z7, Z1
+	VMULPD       128(SI)(R8*1), Z7, Z2
+	VMULPD       192(SI)(R8*1), Z7, Z3
+	VMULPD       (SI)(R9*1), Z7, Z4
+	VMULPD       64(SI)(R9*1), Z7, Z5
+	VMULPD       128(SI)(R9*1), Z7, Z6
+	VMULPD       192(SI)(R9*1), Z7, Z7
+	DECQ         R11
+	TESTQ        R11, R11
+	JZ           done215
 
-skip215:
-	VBROADCASTSD (R9), Z5
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Z5, Z0
-	VMULPD       64(R11)(R12*1), Z5, Z1
-	VMULPD       128(R11)(R12*1), Z5, Z2
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Z5, Z3
-	VMULPD       64(R11)(R12*1), Z5, Z4
-	VMULPD       128(R11)(R12*1), Z5, Z5
-	TESTQ        R10, R10
-	JZ           done217
+loop214:
+	ADDQ         $+16, R10
+	VBROADCASTSD (R10), Z8
+	MOVQ         8(R10), R12
+	ADDQ         panels+32(FP), R12
+	VFMADD231PD  (R12)(R8*1), Z8, Z0
+	VFMADD231PD  64(R12)(R8*1), Z8, Z1
+	VFMADD231PD  128(R12)(R8*1), Z8, Z2
+	VFMADD231PD  192(R12)(R8*1), Z8, Z3
+	VFMADD231PD  (R12)(R9*1), Z8, Z4
+	VFMADD231PD  64(R12)(R9*1), Z8, Z5
+	VFMADD231PD  128(R12)(R9*1), Z8, Z6
+	VFMADD231PD  192(R12)(R9*1), Z8, Z7
+	DECQ         R11
+	JNZ          loop214
+
+done215:
+	MOVL  (AX), R10
+	ADDQ  $+12, AX
+	TESTQ R10, R10
+	JZ    done217
 
 loop216:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Z6
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z6, Z0
-	VFMADD231PD  64(R11)(R12*1), Z6, Z1
-	VFMADD231PD  128(R11)(R12*1), Z6, Z2
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z6, Z3
-	VFMADD231PD  64(R11)(R12*1), Z6, Z4
-	VFMADD231PD  128(R11)(R12*1), Z6, Z5
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z8
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z9
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Z10
+	VFMADD231PD  Z10, Z8, Z0
+	VFMADD231PD  Z10, Z9, Z4
+	VMOVUPD      64(DX)(R11*1), Z10
+	VFMADD231PD  Z10, Z8, Z1
+	VFMADD231PD  Z10, Z9, Z5
+	VMOVUPD      128(DX)(R11*1), Z10
+	VFMADD231PD  Z10, Z8, Z2
+	VFMADD231PD  Z10, Z9, Z6
+	VMOVUPD      192(DX)(R11*1), Z10
+	VFMADD231PD  Z10, Z8, Z3
+	VFMADD231PD  Z10, Z9, Z7
+	ADDQ         $+12, AX
 	DECQ         R10
 	JNZ          loop216
 
 done217:
-end214:
-	ADDQ  $+12, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done219
-
-loop218:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z6
-	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z7
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Z8
-	VFMADD231PD  Z8, Z6, Z0
-	VFMADD231PD  Z8, Z7, Z3
-	VMOVUPD      64(BX)(R10*1), Z8
-	VFMADD231PD  Z8, Z6, Z1
-	VFMADD231PD  Z8, Z7, Z4
-	VMOVUPD      128(BX)(R10*1), Z8
-	VFMADD231PD  Z8, Z6, Z2
-	VFMADD231PD  Z8, Z7, Z5
-	ADDQ         $+12, AX
-	DECQ         R9
-	JNZ          loop218
-
-done219:
-	MOVL    4(R8), R9
-	VMOVUPD Z0, (SI)(R9*1)
-	VMOVUPD Z1, 64(SI)(R9*1)
-	VMOVUPD Z2, 128(SI)(R9*1)
-	MOVL    8(R8), R8
-	VMOVUPD Z3, (SI)(R8*1)
-	VMOVUPD Z4, 64(SI)(R8*1)
-	VMOVUPD Z5, 128(SI)(R8*1)
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, 128(BX)(R8*1)
+	VMOVUPD Z3, 192(BX)(R8*1)
+	VMOVUPD Z4, (BX)(R9*1)
+	VMOVUPD Z5, 64(BX)(R9*1)
+	VMOVUPD Z6, 128(BX)(R9*1)
+	VMOVUPD Z7, 192(BX)(R9*1)
 	DECQ    DI
 	JNZ     loop212
 
@@ -3643,562 +3607,1304 @@ done213:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done221
+	JZ    done219
+
+loop218:
+	MOVL         4(AX), R8
+	MOVQ         bases+56(FP), R9
+	MOVQ         baseCount+64(FP), R10
+	VBROADCASTSD (R9), Z3
+	VMULPD       (SI)(R8*1), Z3, Z0
+	VMULPD       64(SI)(R8*1), Z3, Z1
+	VMULPD       128(SI)(R8*1), Z3, Z2
+	VMULPD       192(SI)(R8*1), Z3, Z3
+	DECQ         R10
+	TESTQ        R10, R10
+	JZ           done221
 
 loop220:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip223
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Z0
-	VMOVUPD 64(R9)(R10*1), Z1
-	VMOVUPD 128(R9)(R10*1), Z2
-	JMP     end222
-
-skip223:
-	VBROADCASTSD (R9), Z2
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Z2, Z0
-	VMULPD       64(R11)(R12*1), Z2, Z1
-	VMULPD       128(R11)(R12*1), Z2, Z2
-	TESTQ        R10, R10
-	JZ           done225
-
-loop224:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Z3
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z3, Z0
-	VFMADD231PD  64(R11)(R12*1), Z3, Z1
-	VFMADD231PD  128(R11)(R12*1), Z3, Z2
-	DECQ         R10
-	JNZ          loop224
-
-done225:
-end222:
-	ADDQ  $+8, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done227
-
-loop226:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z3
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Z4
-	VFMADD231PD  Z4, Z3, Z0
-	VMOVUPD      64(BX)(R10*1), Z4
-	VFMADD231PD  Z4, Z3, Z1
-	VMOVUPD      128(BX)(R10*1), Z4
-	VFMADD231PD  Z4, Z3, Z2
-	ADDQ         $+8, AX
-	DECQ         R9
-	JNZ          loop226
-
-done227:
-	MOVL    4(R8), R8
-	VMOVUPD Z0, (SI)(R8*1)
-	VMOVUPD Z1, 64(SI)(R8*1)
-	VMOVUPD Z2, 128(SI)(R8*1)
-	DECQ    DI
-	JNZ     loop220
-
-done221:
-	VZEROUPPER
-	RET
-
-skip203:
-	CMPQ  vectors+8(FP), $+2
-	JNE   skip228
-	MOVL  (AX), DI
-	ADDQ  $+4, AX
-	TESTQ DI, DI
-	JZ    done230
-
-loop229:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip232
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Z0
-	VMOVUPD 64(R9)(R10*1), Z1
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Z2
-	VMOVUPD 64(R9)(R10*1), Z3
-	MOVL    12(R8), R10
-	VMOVUPD (R9)(R10*1), Z4
-	VMOVUPD 64(R9)(R10*1), Z5
-	JMP     end231
-
-skip232:
-	VBROADCASTSD (R9), Z5
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Z5, Z0
-	VMULPD       64(R11)(R12*1), Z5, Z1
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Z5, Z2
-	VMULPD       64(R11)(R12*1), Z5, Z3
-	MOVL         12(R8), R12
-	VMULPD       (R11)(R12*1), Z5, Z4
-	VMULPD       64(R11)(R12*1), Z5, Z5
-	TESTQ        R10, R10
-	JZ           done234
-
-loop233:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Z6
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z6, Z0
-	VFMADD231PD  64(R11)(R12*1), Z6, Z1
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z6, Z2
-	VFMADD231PD  64(R11)(R12*1), Z6, Z3
-	MOVL         12(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z6, Z4
-	VFMADD231PD  64(R11)(R12*1), Z6, Z5
-	DECQ         R10
-	JNZ          loop233
-
-done234:
-end231:
-	ADDQ  $+16, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done236
-
-loop235:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z6
-	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z7
-	MOVL         12(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z8
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Z9
-	VFMADD231PD  Z9, Z6, Z0
-	VFMADD231PD  Z9, Z7, Z2
-	VFMADD231PD  Z9, Z8, Z4
-	VMOVUPD      64(BX)(R10*1), Z9
-	VFMADD231PD  Z9, Z6, Z1
-	VFMADD231PD  Z9, Z7, Z3
-	VFMADD231PD  Z9, Z8, Z5
-	ADDQ         $+16, AX
-	DECQ         R9
-	JNZ          loop235
-
-done236:
-	MOVL    4(R8), R9
-	VMOVUPD Z0, (SI)(R9*1)
-	VMOVUPD Z1, 64(SI)(R9*1)
-	MOVL    8(R8), R9
-	VMOVUPD Z2, (SI)(R9*1)
-	VMOVUPD Z3, 64(SI)(R9*1)
-	MOVL    12(R8), R8
-	VMOVUPD Z4, (SI)(R8*1)
-	VMOVUPD Z5, 64(SI)(R8*1)
-	DECQ    DI
-	JNZ     loop229
-
-done230:
-	MOVL  (AX), DI
-	ADDQ  $+4, AX
-	TESTQ DI, DI
-	JZ    done238
-
-loop237:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip240
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Z0
-	VMOVUPD 64(R9)(R10*1), Z1
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Z2
-	VMOVUPD 64(R9)(R10*1), Z3
-	JMP     end239
-
-skip240:
-	VBROADCASTSD (R9), Z3
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Z3, Z0
-	VMULPD       64(R11)(R12*1), Z3, Z1
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Z3, Z2
-	VMULPD       64(R11)(R12*1), Z3, Z3
-	TESTQ        R10, R10
-	JZ           done242
-
-loop241:
 	ADDQ         $+16, R9
 	VBROADCASTSD (R9), Z4
 	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z4, Z0
-	VFMADD231PD  64(R11)(R12*1), Z4, Z1
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z4, Z2
-	VFMADD231PD  64(R11)(R12*1), Z4, Z3
+	ADDQ         panels+32(FP), R11
+	VFMADD231PD  (R11)(R8*1), Z4, Z0
+	VFMADD231PD  64(R11)(R8*1), Z4, Z1
+	VFMADD231PD  128(R11)(R8*1), Z4, Z2
+	VFMADD231PD  192(R11)(R8*1), Z4, Z3
 	DECQ         R10
-	JNZ          loop241
+	JNZ          loop220
 
-done242:
-end239:
-	ADDQ  $+12, AX
-	MOVL  (R8), R9
+done221:
+	MOVL  (AX), R9
+	ADDQ  $+8, AX
 	TESTQ R9, R9
-	JZ    done244
+	JZ    done223
 
-loop243:
+loop222:
 	MOVL         4(AX), R10
 	VBROADCASTSD (CX)(R10*1), Z4
-	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z5
 	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Z6
-	VFMADD231PD  Z6, Z4, Z0
-	VFMADD231PD  Z6, Z5, Z2
-	VMOVUPD      64(BX)(R10*1), Z6
-	VFMADD231PD  Z6, Z4, Z1
-	VFMADD231PD  Z6, Z5, Z3
-	ADDQ         $+12, AX
-	DECQ         R9
-	JNZ          loop243
-
-done244:
-	MOVL    4(R8), R9
-	VMOVUPD Z0, (SI)(R9*1)
-	VMOVUPD Z1, 64(SI)(R9*1)
-	MOVL    8(R8), R8
-	VMOVUPD Z2, (SI)(R8*1)
-	VMOVUPD Z3, 64(SI)(R8*1)
-	DECQ    DI
-	JNZ     loop237
-
-done238:
-	MOVL  (AX), DI
-	ADDQ  $+4, AX
-	TESTQ DI, DI
-	JZ    done246
-
-loop245:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip248
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Z0
-	VMOVUPD 64(R9)(R10*1), Z1
-	JMP     end247
-
-skip248:
-	VBROADCASTSD (R9), Z1
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Z1, Z0
-	VMULPD       64(R11)(R12*1), Z1, Z1
-	TESTQ        R10, R10
-	JZ           done250
-
-loop249:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Z2
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z2, Z0
-	VFMADD231PD  64(R11)(R12*1), Z2, Z1
-	DECQ         R10
-	JNZ          loop249
-
-done250:
-end247:
-	ADDQ  $+8, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done252
-
-loop251:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z2
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Z3
-	VFMADD231PD  Z3, Z2, Z0
-	VMOVUPD      64(BX)(R10*1), Z3
-	VFMADD231PD  Z3, Z2, Z1
+	VMOVUPD      (DX)(R10*1), Z5
+	VFMADD231PD  Z5, Z4, Z0
+	VMOVUPD      64(DX)(R10*1), Z5
+	VFMADD231PD  Z5, Z4, Z1
+	VMOVUPD      128(DX)(R10*1), Z5
+	VFMADD231PD  Z5, Z4, Z2
+	VMOVUPD      192(DX)(R10*1), Z5
+	VFMADD231PD  Z5, Z4, Z3
 	ADDQ         $+8, AX
 	DECQ         R9
-	JNZ          loop251
+	JNZ          loop222
 
-done252:
-	MOVL    4(R8), R8
-	VMOVUPD Z0, (SI)(R8*1)
-	VMOVUPD Z1, 64(SI)(R8*1)
+done223:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, 128(BX)(R8*1)
+	VMOVUPD Z3, 192(BX)(R8*1)
 	DECQ    DI
-	JNZ     loop245
+	JNZ     loop218
 
-done246:
+done219:
 	VZEROUPPER
 	RET
 
-skip228:
-	CMPQ  vectors+8(FP), $+1
-	JNE   skip253
+end182:
+skip181:
+	CMPQ  vectors+8(FP), $+3
+	JNE   skip224
+	CMPQ  baseCount+64(FP), $+1
+	JNE   skip226
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done255
+	JZ    done228
 
-loop254:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip257
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Z0
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Z1
-	MOVL    12(R8), R10
-	VMOVUPD (R9)(R10*1), Z2
-	JMP     end256
+loop227:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
+	MOVL         8(AX), R10
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done230
 
-skip257:
+loop229:
+	VMOVUPD     (SI)(R9*1), Z1
+	VMOVUPD     64(SI)(R9*1), Z2
+	VMOVUPD     128(SI)(R9*1), Z3
+	VFMADD231PD (R10)(R9*1), Z0, Z1
+	VFMADD231PD 64(R10)(R9*1), Z0, Z2
+	VFMADD231PD 128(R10)(R9*1), Z0, Z3
+	VMOVUPD     Z1, (BX)(R9*1)
+	VMOVUPD     Z2, 64(BX)(R9*1)
+	VMOVUPD     Z3, 128(BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop229
+
+done230:
+	DECQ DI
+	JNZ  loop227
+
+done228:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done232
+
+loop231:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	MOVL    12(AX), R10
+	VMOVUPD (SI)(R8*1), Z0
+	VMOVUPD 64(SI)(R8*1), Z1
+	VMOVUPD 128(SI)(R8*1), Z2
+	VMOVUPD (SI)(R9*1), Z3
+	VMOVUPD 64(SI)(R9*1), Z4
+	VMOVUPD 128(SI)(R9*1), Z5
+	VMOVUPD (SI)(R10*1), Z6
+	VMOVUPD 64(SI)(R10*1), Z7
+	VMOVUPD 128(SI)(R10*1), Z8
+	MOVL    (AX), R11
+	ADDQ    $+16, AX
+	TESTQ   R11, R11
+	JZ      done234
+
+loop233:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z9
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z10
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z11
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Z12
+	VFMADD231PD  Z12, Z9, Z0
+	VFMADD231PD  Z12, Z10, Z3
+	VFMADD231PD  Z12, Z11, Z6
+	VMOVUPD      64(DX)(R12*1), Z12
+	VFMADD231PD  Z12, Z9, Z1
+	VFMADD231PD  Z12, Z10, Z4
+	VFMADD231PD  Z12, Z11, Z7
+	VMOVUPD      128(DX)(R12*1), Z12
+	VFMADD231PD  Z12, Z9, Z2
+	VFMADD231PD  Z12, Z10, Z5
+	VFMADD231PD  Z12, Z11, Z8
+	ADDQ         $+16, AX
+	DECQ         R11
+	JNZ          loop233
+
+done234:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, 128(BX)(R8*1)
+	VMOVUPD Z3, (BX)(R9*1)
+	VMOVUPD Z4, 64(BX)(R9*1)
+	VMOVUPD Z5, 128(BX)(R9*1)
+	VMOVUPD Z6, (BX)(R10*1)
+	VMOVUPD Z7, 64(BX)(R10*1)
+	VMOVUPD Z8, 128(BX)(R10*1)
+	DECQ    DI
+	JNZ     loop231
+
+done232:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done236
+
+loop235:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	VMOVUPD (SI)(R8*1), Z0
+	VMOVUPD 64(SI)(R8*1), Z1
+	VMOVUPD 128(SI)(R8*1), Z2
+	VMOVUPD (SI)(R9*1), Z3
+	VMOVUPD 64(SI)(R9*1), Z4
+	VMOVUPD 128(SI)(R9*1), Z5
+	MOVL    (AX), R10
+	ADDQ    $+12, AX
+	TESTQ   R10, R10
+	JZ      done238
+
+loop237:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z6
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z7
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Z8
+	VFMADD231PD  Z8, Z6, Z0
+	VFMADD231PD  Z8, Z7, Z3
+	VMOVUPD      64(DX)(R11*1), Z8
+	VFMADD231PD  Z8, Z6, Z1
+	VFMADD231PD  Z8, Z7, Z4
+	VMOVUPD      128(DX)(R11*1), Z8
+	VFMADD231PD  Z8, Z6, Z2
+	VFMADD231PD  Z8, Z7, Z5
+	ADDQ         $+12, AX
+	DECQ         R10
+	JNZ          loop237
+
+done238:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, 128(BX)(R8*1)
+	VMOVUPD Z3, (BX)(R9*1)
+	VMOVUPD Z4, 64(BX)(R9*1)
+	VMOVUPD Z5, 128(BX)(R9*1)
+	DECQ    DI
+	JNZ     loop235
+
+done236:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done240
+
+loop239:
+	MOVL    4(AX), R8
+	VMOVUPD (SI)(R8*1), Z0
+	VMOVUPD 64(SI)(R8*1), Z1
+	VMOVUPD 128(SI)(R8*1), Z2
+	MOVL    (AX), R9
+	ADDQ    $+8, AX
+	TESTQ   R9, R9
+	JZ      done242
+
+loop241:
+	MOVL         4(AX), R10
+	VBROADCASTSD (CX)(R10*1), Z3
+	MOVL         (AX), R10
+	VMOVUPD      (DX)(R10*1), Z4
+	VFMADD231PD  Z4, Z3, Z0
+	VMOVUPD      64(DX)(R10*1), Z4
+	VFMADD231PD  Z4, Z3, Z1
+	VMOVUPD      128(DX)(R10*1), Z4
+	VFMADD231PD  Z4, Z3, Z2
+	ADDQ         $+8, AX
+	DECQ         R9
+	JNZ          loop241
+
+done242:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, 128(BX)(R8*1)
+	DECQ    DI
+	JNZ     loop239
+
+done240:
+	VZEROUPPER
+	RET
+	JMP end225
+
+skip226:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done244
+
+loop243:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
+	MOVL         8(AX), R10
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done246
+
+loop245:
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Z3
+	VMULPD       (SI)(R9*1), Z3, Z1
+	VMULPD       64(SI)(R9*1), Z3, Z2
+	VMULPD       128(SI)(R9*1), Z3, Z3
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done248
+
+loop247:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Z4
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R9*1), Z4, Z1
+	VFMADD231PD  64(R13)(R9*1), Z4, Z2
+	VFMADD231PD  128(R13)(R9*1), Z4, Z3
+	DECQ         R12
+	JNZ          loop247
+
+done248:
+	VFMADD231PD (R10)(R9*1), Z0, Z1
+	VFMADD231PD 64(R10)(R9*1), Z0, Z2
+	VFMADD231PD 128(R10)(R9*1), Z0, Z3
+	VMOVUPD     Z1, (BX)(R9*1)
+	VMOVUPD     Z2, 64(BX)(R9*1)
+	VMOVUPD     Z3, 128(BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop245
+
+done246:
+	DECQ DI
+	JNZ  loop243
+
+done244:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done250
+
+loop249:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVL         12(AX), R10
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Z8
+	VMULPD       (SI)(R8*1), Z8, Z0
+	VMULPD       64(SI)(R8*1), Z8, Z1
+	VMULPD       128(SI)(R8*1), Z8, Z2
+	VMULPD       (SI)(R9*1), Z8, Z3
+	VMULPD       64(SI)(R9*1), Z8, Z4
+	VMULPD       128(SI)(R9*1), Z8, Z5
+	VMULPD       (SI)(R10*1), Z8, Z6
+	VMULPD       64(SI)(R10*1), Z8, Z7
+	VMULPD       128(SI)(R10*1), Z8, Z8
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done252
+
+loop251:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Z9
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R8*1), Z9, Z0
+	VFMADD231PD  64(R13)(R8*1), Z9, Z1
+	VFMADD231PD  128(R13)(R8*1), Z9, Z2
+	VFMADD231PD  (R13)(R9*1), Z9, Z3
+	VFMADD231PD  64(R13)(R9*1), Z9, Z4
+	VFMADD231PD  128(R13)(R9*1), Z9, Z5
+	VFMADD231PD  (R13)(R10*1), Z9, Z6
+	VFMADD231PD  64(R13)(R10*1), Z9, Z7
+	VFMADD231PD  128(R13)(R10*1), Z9, Z8
+	DECQ         R12
+	JNZ          loop251
+
+done252:
+	MOVL  (AX), R11
+	ADDQ  $+16, AX
+	TESTQ R11, R11
+	JZ    done254
+
+loop253:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z9
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z10
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z11
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Z12
+	VFMADD231PD  Z12, Z9, Z0
+	VFMADD231PD  Z12, Z10, Z3
+	VFMADD231PD  Z12, Z11, Z6
+	VMOVUPD      64(DX)(R12*1), Z12
+	VFMADD231PD  Z12, Z9, Z1
+	VFMADD231PD  Z12, Z10, Z4
+	VFMADD231PD  Z12, Z11, Z7
+	VMOVUPD      128(DX)(R12*1), Z12
+	VFMADD231PD  Z12, Z9, Z2
+	VFMADD231PD  Z12, Z10, Z5
+	VFMADD231PD  Z12, Z11, Z8
+	ADDQ         $+16, AX
+	DECQ         R11
+	JNZ          loop253
+
+done254:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, 128(BX)(R8*1)
+	VMOVUPD Z3, (BX)(R9*1)
+	VMOVUPD Z4, 64(BX)(R9*1)
+	VMOVUPD Z5, 128(BX)(R9*1)
+	VMOVUPD Z6, (BX)(R10*1)
+	VMOVUPD Z7, 64(BX)(R10*1)
+	VMOVUPD Z8, 128(BX)(R10*1)
+	DECQ    DI
+	JNZ     loop249
+
+done250:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done256
+
+loop255:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVQ         bases+56(FP), R10
+	MOVQ         baseCount+64(FP), R11
+	VBROADCASTSD (R10), Z5
+	VMULPD       (SI)(R8*1), Z5, Z0
+	VMULPD       64(SI)(R8*1), Z5, Z1
+	VMULPD       128(SI)(R8*1), Z5, Z2
+	VMULPD       (SI)(R9*1), Z5, Z3
+	VMULPD       64(SI)(R9*1), Z5, Z4
+	VMULPD       128(SI)(R9*1), Z5, Z5
+	DECQ         R11
+	TESTQ        R11, R11
+	JZ           done258
+
+loop257:
+	ADDQ         $+16, R10
+	VBROADCASTSD (R10), Z6
+	MOVQ         8(R10), R12
+	ADDQ         panels+32(FP), R12
+	VFMADD231PD  (R12)(R8*1), Z6, Z0
+	VFMADD231PD  64(R12)(R8*1), Z6, Z1
+	VFMADD231PD  128(R12)(R8*1), Z6, Z2
+	VFMADD231PD  (R12)(R9*1), Z6, Z3
+	VFMADD231PD  64(R12)(R9*1), Z6, Z4
+	VFMADD231PD  128(R12)(R9*1), Z6, Z5
+	DECQ         R11
+	JNZ          loop257
+
+done258:
+	MOVL  (AX), R10
+	ADDQ  $+12, AX
+	TESTQ R10, R10
+	JZ    done260
+
+loop259:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z6
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z7
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Z8
+	VFMADD231PD  Z8, Z6, Z0
+	VFMADD231PD  Z8, Z7, Z3
+	VMOVUPD      64(DX)(R11*1), Z8
+	VFMADD231PD  Z8, Z6, Z1
+	VFMADD231PD  Z8, Z7, Z4
+	VMOVUPD      128(DX)(R11*1), Z8
+	VFMADD231PD  Z8, Z6, Z2
+	VFMADD231PD  Z8, Z7, Z5
+	ADDQ         $+12, AX
+	DECQ         R10
+	JNZ          loop259
+
+done260:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, 128(BX)(R8*1)
+	VMOVUPD Z3, (BX)(R9*1)
+	VMOVUPD Z4, 64(BX)(R9*1)
+	VMOVUPD Z5, 128(BX)(R9*1)
+	DECQ    DI
+	JNZ     loop255
+
+done256:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done262
+
+loop261:
+	MOVL         4(AX), R8
+	MOVQ         bases+56(FP), R9
+	MOVQ         baseCount+64(FP), R10
 	VBROADCASTSD (R9), Z2
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Z2, Z0
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Z2, Z1
-	MOVL         12(R8), R12
-	VMULPD       (R11)(R12*1), Z2, Z2
+	VMULPD       (SI)(R8*1), Z2, Z0
+	VMULPD       64(SI)(R8*1), Z2, Z1
+	VMULPD       128(SI)(R8*1), Z2, Z2
+	DECQ         R10
 	TESTQ        R10, R10
-	JZ           done259
+	JZ           done264
 
-loop258:
+loop263:
 	ADDQ         $+16, R9
 	VBROADCASTSD (R9), Z3
 	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z3, Z0
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z3, Z1
-	MOVL         12(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z3, Z2
+	ADDQ         panels+32(FP), R11
+	VFMADD231PD  (R11)(R8*1), Z3, Z0
+	VFMADD231PD  64(R11)(R8*1), Z3, Z1
+	VFMADD231PD  128(R11)(R8*1), Z3, Z2
 	DECQ         R10
-	JNZ          loop258
+	JNZ          loop263
 
-done259:
-end256:
-	ADDQ  $+16, AX
-	MOVL  (R8), R9
+done264:
+	MOVL  (AX), R9
+	ADDQ  $+8, AX
 	TESTQ R9, R9
-	JZ    done261
+	JZ    done266
 
-loop260:
+loop265:
 	MOVL         4(AX), R10
 	VBROADCASTSD (CX)(R10*1), Z3
-	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z4
-	MOVL         12(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z5
 	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Z6
-	VFMADD231PD  Z6, Z3, Z0
-	VFMADD231PD  Z6, Z4, Z1
-	VFMADD231PD  Z6, Z5, Z2
-	ADDQ         $+16, AX
-	DECQ         R9
-	JNZ          loop260
-
-done261:
-	MOVL    4(R8), R9
-	VMOVUPD Z0, (SI)(R9*1)
-	MOVL    8(R8), R9
-	VMOVUPD Z1, (SI)(R9*1)
-	MOVL    12(R8), R8
-	VMOVUPD Z2, (SI)(R8*1)
-	DECQ    DI
-	JNZ     loop254
-
-done255:
-	MOVL  (AX), DI
-	ADDQ  $+4, AX
-	TESTQ DI, DI
-	JZ    done263
-
-loop262:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip265
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Z0
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Z1
-	JMP     end264
-
-skip265:
-	VBROADCASTSD (R9), Z1
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Z1, Z0
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Z1, Z1
-	TESTQ        R10, R10
-	JZ           done267
-
-loop266:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Z2
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z2, Z0
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z2, Z1
-	DECQ         R10
-	JNZ          loop266
-
-done267:
-end264:
-	ADDQ  $+12, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done269
-
-loop268:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z2
-	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z3
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Z4
-	VFMADD231PD  Z4, Z2, Z0
+	VMOVUPD      (DX)(R10*1), Z4
+	VFMADD231PD  Z4, Z3, Z0
+	VMOVUPD      64(DX)(R10*1), Z4
 	VFMADD231PD  Z4, Z3, Z1
-	ADDQ         $+12, AX
+	VMOVUPD      128(DX)(R10*1), Z4
+	VFMADD231PD  Z4, Z3, Z2
+	ADDQ         $+8, AX
 	DECQ         R9
-	JNZ          loop268
+	JNZ          loop265
 
-done269:
-	MOVL    4(R8), R9
-	VMOVUPD Z0, (SI)(R9*1)
-	MOVL    8(R8), R8
-	VMOVUPD Z1, (SI)(R8*1)
+done266:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, 128(BX)(R8*1)
 	DECQ    DI
-	JNZ     loop262
+	JNZ     loop261
 
-done263:
+done262:
+	VZEROUPPER
+	RET
+
+end225:
+skip224:
+	CMPQ  vectors+8(FP), $+2
+	JNE   skip267
+	CMPQ  baseCount+64(FP), $+1
+	JNE   skip269
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
 	JZ    done271
 
 loop270:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip273
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Z0
-	JMP     end272
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
+	MOVL         8(AX), R10
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done273
 
-skip273:
-	VBROADCASTSD (R9), Z0
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Z0, Z0
-	TESTQ        R10, R10
-	JZ           done275
+loop272:
+	VMOVUPD     (SI)(R9*1), Z1
+	VMOVUPD     64(SI)(R9*1), Z2
+	VFMADD231PD (R10)(R9*1), Z0, Z1
+	VFMADD231PD 64(R10)(R9*1), Z0, Z2
+	VMOVUPD     Z1, (BX)(R9*1)
+	VMOVUPD     Z2, 64(BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop272
+
+done273:
+	DECQ DI
+	JNZ  loop270
+
+done271:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done275
 
 loop274:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Z1
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Z1, Z0
-	DECQ         R10
-	JNZ          loop274
-
-done275:
-end272:
-	ADDQ  $+8, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done277
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	MOVL    12(AX), R10
+	VMOVUPD (SI)(R8*1), Z0
+	VMOVUPD 64(SI)(R8*1), Z1
+	VMOVUPD (SI)(R9*1), Z2
+	VMOVUPD 64(SI)(R9*1), Z3
+	VMOVUPD (SI)(R10*1), Z4
+	VMOVUPD 64(SI)(R10*1), Z5
+	MOVL    (AX), R11
+	ADDQ    $+16, AX
+	TESTQ   R11, R11
+	JZ      done277
 
 loop276:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Z1
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Z2
-	VFMADD231PD  Z2, Z1, Z0
-	ADDQ         $+8, AX
-	DECQ         R9
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z6
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z7
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z8
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Z9
+	VFMADD231PD  Z9, Z6, Z0
+	VFMADD231PD  Z9, Z7, Z2
+	VFMADD231PD  Z9, Z8, Z4
+	VMOVUPD      64(DX)(R12*1), Z9
+	VFMADD231PD  Z9, Z6, Z1
+	VFMADD231PD  Z9, Z7, Z3
+	VFMADD231PD  Z9, Z8, Z5
+	ADDQ         $+16, AX
+	DECQ         R11
 	JNZ          loop276
 
 done277:
-	MOVL    4(R8), R8
-	VMOVUPD Z0, (SI)(R8*1)
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, (BX)(R9*1)
+	VMOVUPD Z3, 64(BX)(R9*1)
+	VMOVUPD Z4, (BX)(R10*1)
+	VMOVUPD Z5, 64(BX)(R10*1)
 	DECQ    DI
-	JNZ     loop270
+	JNZ     loop274
 
-done271:
+done275:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done279
+
+loop278:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	VMOVUPD (SI)(R8*1), Z0
+	VMOVUPD 64(SI)(R8*1), Z1
+	VMOVUPD (SI)(R9*1), Z2
+	VMOVUPD 64(SI)(R9*1), Z3
+	MOVL    (AX), R10
+	ADDQ    $+12, AX
+	TESTQ   R10, R10
+	JZ      done281
+
+loop280:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z4
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z5
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Z6
+	VFMADD231PD  Z6, Z4, Z0
+	VFMADD231PD  Z6, Z5, Z2
+	VMOVUPD      64(DX)(R11*1), Z6
+	VFMADD231PD  Z6, Z4, Z1
+	VFMADD231PD  Z6, Z5, Z3
+	ADDQ         $+12, AX
+	DECQ         R10
+	JNZ          loop280
+
+done281:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, (BX)(R9*1)
+	VMOVUPD Z3, 64(BX)(R9*1)
+	DECQ    DI
+	JNZ     loop278
+
+done279:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done283
+
+loop282:
+	MOVL    4(AX), R8
+	VMOVUPD (SI)(R8*1), Z0
+	VMOVUPD 64(SI)(R8*1), Z1
+	MOVL    (AX), R9
+	ADDQ    $+8, AX
+	TESTQ   R9, R9
+	JZ      done285
+
+loop284:
+	MOVL         4(AX), R10
+	VBROADCASTSD (CX)(R10*1), Z2
+	MOVL         (AX), R10
+	VMOVUPD      (DX)(R10*1), Z3
+	VFMADD231PD  Z3, Z2, Z0
+	VMOVUPD      64(DX)(R10*1), Z3
+	VFMADD231PD  Z3, Z2, Z1
+	ADDQ         $+8, AX
+	DECQ         R9
+	JNZ          loop284
+
+done285:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	DECQ    DI
+	JNZ     loop282
+
+done283:
+	VZEROUPPER
+	RET
+	JMP end268
+
+skip269:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done287
+
+loop286:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
+	MOVL         8(AX), R10
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done289
+
+loop288:
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Z2
+	VMULPD       (SI)(R9*1), Z2, Z1
+	VMULPD       64(SI)(R9*1), Z2, Z2
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done291
+
+loop290:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Z3
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R9*1), Z3, Z1
+	VFMADD231PD  64(R13)(R9*1), Z3, Z2
+	DECQ         R12
+	JNZ          loop290
+
+done291:
+	VFMADD231PD (R10)(R9*1), Z0, Z1
+	VFMADD231PD 64(R10)(R9*1), Z0, Z2
+	VMOVUPD     Z1, (BX)(R9*1)
+	VMOVUPD     Z2, 64(BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop288
+
+done289:
+	DECQ DI
+	JNZ  loop286
+
+done287:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done293
+
+loop292:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVL         12(AX), R10
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Z5
+	VMULPD       (SI)(R8*1), Z5, Z0
+	VMULPD       64(SI)(R8*1), Z5, Z1
+	VMULPD       (SI)(R9*1), Z5, Z2
+	VMULPD       64(SI)(R9*1), Z5, Z3
+	VMULPD       (SI)(R10*1), Z5, Z4
+	VMULPD       64(SI)(R10*1), Z5, Z5
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done295
+
+loop294:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Z6
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R8*1), Z6, Z0
+	VFMADD231PD  64(R13)(R8*1), Z6, Z1
+	VFMADD231PD  (R13)(R9*1), Z6, Z2
+	VFMADD231PD  64(R13)(R9*1), Z6, Z3
+	VFMADD231PD  (R13)(R10*1), Z6, Z4
+	VFMADD231PD  64(R13)(R10*1), Z6, Z5
+	DECQ         R12
+	JNZ          loop294
+
+done295:
+	MOVL  (AX), R11
+	ADDQ  $+16, AX
+	TESTQ R11, R11
+	JZ    done297
+
+loop296:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z6
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z7
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z8
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Z9
+	VFMADD231PD  Z9, Z6, Z0
+	VFMADD231PD  Z9, Z7, Z2
+	VFMADD231PD  Z9, Z8, Z4
+	VMOVUPD      64(DX)(R12*1), Z9
+	VFMADD231PD  Z9, Z6, Z1
+	VFMADD231PD  Z9, Z7, Z3
+	VFMADD231PD  Z9, Z8, Z5
+	ADDQ         $+16, AX
+	DECQ         R11
+	JNZ          loop296
+
+done297:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, (BX)(R9*1)
+	VMOVUPD Z3, 64(BX)(R9*1)
+	VMOVUPD Z4, (BX)(R10*1)
+	VMOVUPD Z5, 64(BX)(R10*1)
+	DECQ    DI
+	JNZ     loop292
+
+done293:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done299
+
+loop298:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVQ         bases+56(FP), R10
+	MOVQ         baseCount+64(FP), R11
+	VBROADCASTSD (R10), Z3
+	VMULPD       (SI)(R8*1), Z3, Z0
+	VMULPD       64(SI)(R8*1), Z3, Z1
+	VMULPD       (SI)(R9*1), Z3, Z2
+	VMULPD       64(SI)(R9*1), Z3, Z3
+	DECQ         R11
+	TESTQ        R11, R11
+	JZ           done301
+
+loop300:
+	ADDQ         $+16, R10
+	VBROADCASTSD (R10), Z4
+	MOVQ         8(R10), R12
+	ADDQ         panels+32(FP), R12
+	VFMADD231PD  (R12)(R8*1), Z4, Z0
+	VFMADD231PD  64(R12)(R8*1), Z4, Z1
+	VFMADD231PD  (R12)(R9*1), Z4, Z2
+	VFMADD231PD  64(R12)(R9*1), Z4, Z3
+	DECQ         R11
+	JNZ          loop300
+
+done301:
+	MOVL  (AX), R10
+	ADDQ  $+12, AX
+	TESTQ R10, R10
+	JZ    done303
+
+loop302:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z4
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z5
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Z6
+	VFMADD231PD  Z6, Z4, Z0
+	VFMADD231PD  Z6, Z5, Z2
+	VMOVUPD      64(DX)(R11*1), Z6
+	VFMADD231PD  Z6, Z4, Z1
+	VFMADD231PD  Z6, Z5, Z3
+	ADDQ         $+12, AX
+	DECQ         R10
+	JNZ          loop302
+
+done303:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	VMOVUPD Z2, (BX)(R9*1)
+	VMOVUPD Z3, 64(BX)(R9*1)
+	DECQ    DI
+	JNZ     loop298
+
+done299:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done305
+
+loop304:
+	MOVL         4(AX), R8
+	MOVQ         bases+56(FP), R9
+	MOVQ         baseCount+64(FP), R10
+	VBROADCASTSD (R9), Z1
+	VMULPD       (SI)(R8*1), Z1, Z0
+	VMULPD       64(SI)(R8*1), Z1, Z1
+	DECQ         R10
+	TESTQ        R10, R10
+	JZ           done307
+
+loop306:
+	ADDQ         $+16, R9
+	VBROADCASTSD (R9), Z2
+	MOVQ         8(R9), R11
+	ADDQ         panels+32(FP), R11
+	VFMADD231PD  (R11)(R8*1), Z2, Z0
+	VFMADD231PD  64(R11)(R8*1), Z2, Z1
+	DECQ         R10
+	JNZ          loop306
+
+done307:
+	MOVL  (AX), R9
+	ADDQ  $+8, AX
+	TESTQ R9, R9
+	JZ    done309
+
+loop308:
+	MOVL         4(AX), R10
+	VBROADCASTSD (CX)(R10*1), Z2
+	MOVL         (AX), R10
+	VMOVUPD      (DX)(R10*1), Z3
+	VFMADD231PD  Z3, Z2, Z0
+	VMOVUPD      64(DX)(R10*1), Z3
+	VFMADD231PD  Z3, Z2, Z1
+	ADDQ         $+8, AX
+	DECQ         R9
+	JNZ          loop308
+
+done309:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, 64(BX)(R8*1)
+	DECQ    DI
+	JNZ     loop304
+
+done305:
 	VZEROUPPER
 	RET
 
-skip253:
+end268:
+skip267:
+	CMPQ  vectors+8(FP), $+1
+	JNE   skip310
+	CMPQ  baseCount+64(FP), $+1
+	JNE   skip312
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done314
+
+loop313:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
+	MOVL         8(AX), R10
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done316
+
+loop315:
+	VMOVUPD     (SI)(R9*1), Z1
+	VFMADD231PD (R10)(R9*1), Z0, Z1
+	VMOVUPD     Z1, (BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop315
+
+done316:
+	DECQ DI
+	JNZ  loop313
+
+done314:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done318
+
+loop317:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	MOVL    12(AX), R10
+	VMOVUPD (SI)(R8*1), Z0
+	VMOVUPD (SI)(R9*1), Z1
+	VMOVUPD (SI)(R10*1), Z2
+	MOVL    (AX), R11
+	ADDQ    $+16, AX
+	TESTQ   R11, R11
+	JZ      done320
+
+loop319:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z3
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z4
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z5
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Z6
+	VFMADD231PD  Z6, Z3, Z0
+	VFMADD231PD  Z6, Z4, Z1
+	VFMADD231PD  Z6, Z5, Z2
+	ADDQ         $+16, AX
+	DECQ         R11
+	JNZ          loop319
+
+done320:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, (BX)(R9*1)
+	VMOVUPD Z2, (BX)(R10*1)
+	DECQ    DI
+	JNZ     loop317
+
+done318:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done322
+
+loop321:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	VMOVUPD (SI)(R8*1), Z0
+	VMOVUPD (SI)(R9*1), Z1
+	MOVL    (AX), R10
+	ADDQ    $+12, AX
+	TESTQ   R10, R10
+	JZ      done324
+
+loop323:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z2
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z3
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Z4
+	VFMADD231PD  Z4, Z2, Z0
+	VFMADD231PD  Z4, Z3, Z1
+	ADDQ         $+12, AX
+	DECQ         R10
+	JNZ          loop323
+
+done324:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, (BX)(R9*1)
+	DECQ    DI
+	JNZ     loop321
+
+done322:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done326
+
+loop325:
+	MOVL    4(AX), R8
+	VMOVUPD (SI)(R8*1), Z0
+	MOVL    (AX), R9
+	ADDQ    $+8, AX
+	TESTQ   R9, R9
+	JZ      done328
+
+loop327:
+	MOVL         4(AX), R10
+	VBROADCASTSD (CX)(R10*1), Z1
+	MOVL         (AX), R10
+	VMOVUPD      (DX)(R10*1), Z2
+	VFMADD231PD  Z2, Z1, Z0
+	ADDQ         $+8, AX
+	DECQ         R9
+	JNZ          loop327
+
+done328:
+	VMOVUPD Z0, (BX)(R8*1)
+	DECQ    DI
+	JNZ     loop325
+
+done326:
+	VZEROUPPER
+	RET
+	JMP end311
+
+skip312:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done330
+
+loop329:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
+	MOVL         8(AX), R10
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done332
+
+loop331:
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Z1
+	VMULPD       (SI)(R9*1), Z1, Z1
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done334
+
+loop333:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Z2
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R9*1), Z2, Z1
+	DECQ         R12
+	JNZ          loop333
+
+done334:
+	VFMADD231PD (R10)(R9*1), Z0, Z1
+	VMOVUPD     Z1, (BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop331
+
+done332:
+	DECQ DI
+	JNZ  loop329
+
+done330:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done336
+
+loop335:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVL         12(AX), R10
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Z2
+	VMULPD       (SI)(R8*1), Z2, Z0
+	VMULPD       (SI)(R9*1), Z2, Z1
+	VMULPD       (SI)(R10*1), Z2, Z2
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done338
+
+loop337:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Z3
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R8*1), Z3, Z0
+	VFMADD231PD  (R13)(R9*1), Z3, Z1
+	VFMADD231PD  (R13)(R10*1), Z3, Z2
+	DECQ         R12
+	JNZ          loop337
+
+done338:
+	MOVL  (AX), R11
+	ADDQ  $+16, AX
+	TESTQ R11, R11
+	JZ    done340
+
+loop339:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z3
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z4
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Z5
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Z6
+	VFMADD231PD  Z6, Z3, Z0
+	VFMADD231PD  Z6, Z4, Z1
+	VFMADD231PD  Z6, Z5, Z2
+	ADDQ         $+16, AX
+	DECQ         R11
+	JNZ          loop339
+
+done340:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, (BX)(R9*1)
+	VMOVUPD Z2, (BX)(R10*1)
+	DECQ    DI
+	JNZ     loop335
+
+done336:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done342
+
+loop341:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVQ         bases+56(FP), R10
+	MOVQ         baseCount+64(FP), R11
+	VBROADCASTSD (R10), Z1
+	VMULPD       (SI)(R8*1), Z1, Z0
+	VMULPD       (SI)(R9*1), Z1, Z1
+	DECQ         R11
+	TESTQ        R11, R11
+	JZ           done344
+
+loop343:
+	ADDQ         $+16, R10
+	VBROADCASTSD (R10), Z2
+	MOVQ         8(R10), R12
+	ADDQ         panels+32(FP), R12
+	VFMADD231PD  (R12)(R8*1), Z2, Z0
+	VFMADD231PD  (R12)(R9*1), Z2, Z1
+	DECQ         R11
+	JNZ          loop343
+
+done344:
+	MOVL  (AX), R10
+	ADDQ  $+12, AX
+	TESTQ R10, R10
+	JZ    done346
+
+loop345:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z2
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Z3
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Z4
+	VFMADD231PD  Z4, Z2, Z0
+	VFMADD231PD  Z4, Z3, Z1
+	ADDQ         $+12, AX
+	DECQ         R10
+	JNZ          loop345
+
+done346:
+	VMOVUPD Z0, (BX)(R8*1)
+	VMOVUPD Z1, (BX)(R9*1)
+	DECQ    DI
+	JNZ     loop341
+
+done342:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done348
+
+loop347:
+	MOVL         4(AX), R8
+	MOVQ         bases+56(FP), R9
+	MOVQ         baseCount+64(FP), R10
+	VBROADCASTSD (R9), Z0
+	VMULPD       (SI)(R8*1), Z0, Z0
+	DECQ         R10
+	TESTQ        R10, R10
+	JZ           done350
+
+loop349:
+	ADDQ         $+16, R9
+	VBROADCASTSD (R9), Z1
+	MOVQ         8(R9), R11
+	ADDQ         panels+32(FP), R11
+	VFMADD231PD  (R11)(R8*1), Z1, Z0
+	DECQ         R10
+	JNZ          loop349
+
+done350:
+	MOVL  (AX), R9
+	ADDQ  $+8, AX
+	TESTQ R9, R9
+	JZ    done352
+
+loop351:
+	MOVL         4(AX), R10
+	VBROADCASTSD (CX)(R10*1), Z1
+	MOVL         (AX), R10
+	VMOVUPD      (DX)(R10*1), Z2
+	VFMADD231PD  Z2, Z1, Z0
+	ADDQ         $+8, AX
+	DECQ         R9
+	JNZ          loop351
+
+done352:
+	VMOVUPD Z0, (BX)(R8*1)
+	DECQ    DI
+	JNZ     loop347
+
+done348:
+	VZEROUPPER
+	RET
+
+end311:
+skip310:
 	VZEROUPPER
 	RET
 
 // func gemmAVX2(m int, vectors int, tail int, k int, alpha float64, a *float64, aRow int, aCol int, b *float64, bRow int, c *float64, cRow int, d *float64, dRow int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·gemmAVX2(SB), NOSPLIT, $0-112
 	MOVQ    tail+16(FP), AX
 	LEAQ    tailMasks<>+0(SB), CX
@@ -4212,11 +4918,11 @@ TEXT ·gemmAVX2(SB), NOSPLIT, $0-112
 	MOVQ    d+96(FP), DI
 	MOVQ    m+0(FP), R8
 	CMPQ    vectors+8(FP), $+2
-	JNE     skip278
+	JNE     skip353
 	CMPQ    R8, $+6
-	JL      done280
+	JL      done355
 
-loop279:
+loop354:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -4235,11 +4941,14 @@ loop279:
 	LEAQ   (R10)(CX*2), AX
 	ADDQ   CX, AX
 	MOVQ   b+64(FP), R11
-	MOVQ   k+24(FP), R12
-	TESTQ  R12, R12
-	JZ     done282
+	MOVQ   AX, R12
+	MOVQ   k+24(FP), R13
+	TESTQ  R13, R13
+	JZ     done357
 
-loop281:
+loop356:
+	PREFETCHT0   (R12)
+	ADDQ         $+64, R12
 	VMOVUPD      (R11), Y13
 	VMASKMOVPD   32(R11), Y0, Y14
 	VBROADCASTSD (R9), Y15
@@ -4263,13 +4972,13 @@ loop281:
 	ADDQ         BX, R11
 	ADDQ         DX, R9
 	ADDQ         DX, R10
-	DECQ         R12
-	JNZ          loop281
+	DECQ         R13
+	JNZ          loop356
 
-done282:
+done357:
 	VBROADCASTSD alpha+32(FP), Y13
 	CMPQ         DI, $+0
-	JNE          skip284
+	JNE          skip359
 	VMULPD       Y13, Y1, Y1
 	VMOVUPD      Y1, (SI)
 	VMULPD       Y13, Y2, Y2
@@ -4300,9 +5009,9 @@ done282:
 	VMULPD       Y13, Y12, Y12
 	VMASKMOVPD   Y12, Y0, 32(SI)
 	ADDQ         cRow+88(FP), SI
-	JMP          end283
+	JMP          end358
 
-skip284:
+skip359:
 	VMOVUPD     (DI), Y14
 	VFMADD213PD Y14, Y13, Y1
 	VMOVUPD     Y1, (SI)
@@ -4352,14 +5061,14 @@ skip284:
 	ADDQ        cRow+88(FP), SI
 	ADDQ        dRow+104(FP), DI
 
-end283:
+end358:
 	SUBQ $+6, R8
 	CMPQ R8, $+6
-	JGE  loop279
+	JGE  loop354
 
-done280:
+done355:
 	CMPQ   R8, $+1
-	JNE    skip285
+	JNE    skip360
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	MOVQ   AX, R8
@@ -4367,34 +5076,34 @@ done280:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), CX
-	TESTQ  CX, CX
-	JZ     done287
+	MOVQ   b+64(FP), CX
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
+	JZ     done362
 
-loop286:
-	VMOVUPD      (AX), Y3
-	VMASKMOVPD   32(AX), Y0, Y4
+loop361:
+	VMOVUPD      (CX), Y3
+	VMASKMOVPD   32(CX), Y0, Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y3, Y5, Y1
 	VFMADD231PD  Y4, Y5, Y2
-	ADDQ         BX, AX
+	ADDQ         BX, CX
 	ADDQ         DX, R8
-	DECQ         CX
-	JNZ          loop286
+	DECQ         AX
+	JNZ          loop361
 
-done287:
+done362:
 	VBROADCASTSD alpha+32(FP), Y3
 	CMPQ         DI, $+0
-	JNE          skip289
+	JNE          skip364
 	VMULPD       Y3, Y1, Y1
 	VMOVUPD      Y1, (SI)
 	VMULPD       Y3, Y2, Y2
 	VMASKMOVPD   Y2, Y0, 32(SI)
 	ADDQ         cRow+88(FP), SI
-	JMP          end288
+	JMP          end363
 
-skip289:
+skip364:
 	VMOVUPD     (DI), Y4
 	VFMADD213PD Y4, Y3, Y1
 	VMOVUPD     Y1, (SI)
@@ -4404,13 +5113,13 @@ skip289:
 	ADDQ        cRow+88(FP), SI
 	ADDQ        dRow+104(FP), DI
 
-end288:
+end363:
 	VZEROUPPER
 	RET
 
-skip285:
+skip360:
 	CMPQ   R8, $+2
-	JNE    skip290
+	JNE    skip365
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -4420,29 +5129,29 @@ skip285:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R9
-	TESTQ  R9, R9
-	JZ     done292
+	MOVQ   b+64(FP), R9
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
+	JZ     done367
 
-loop291:
-	VMOVUPD      (AX), Y5
-	VMASKMOVPD   32(AX), Y0, Y6
+loop366:
+	VMOVUPD      (R9), Y5
+	VMASKMOVPD   32(R9), Y0, Y6
 	VBROADCASTSD (R8), Y7
 	VFMADD231PD  Y5, Y7, Y1
 	VFMADD231PD  Y6, Y7, Y2
 	VBROADCASTSD (R8)(CX*1), Y7
 	VFMADD231PD  Y5, Y7, Y3
 	VFMADD231PD  Y6, Y7, Y4
-	ADDQ         BX, AX
+	ADDQ         BX, R9
 	ADDQ         DX, R8
-	DECQ         R9
-	JNZ          loop291
+	DECQ         AX
+	JNZ          loop366
 
-done292:
+done367:
 	VBROADCASTSD alpha+32(FP), Y5
 	CMPQ         DI, $+0
-	JNE          skip294
+	JNE          skip369
 	VMULPD       Y5, Y1, Y1
 	VMOVUPD      Y1, (SI)
 	VMULPD       Y5, Y2, Y2
@@ -4453,9 +5162,9 @@ done292:
 	VMULPD       Y5, Y4, Y4
 	VMASKMOVPD   Y4, Y0, 32(SI)
 	ADDQ         cRow+88(FP), SI
-	JMP          end293
+	JMP          end368
 
-skip294:
+skip369:
 	VMOVUPD     (DI), Y6
 	VFMADD213PD Y6, Y5, Y1
 	VMOVUPD     Y1, (SI)
@@ -4473,13 +5182,13 @@ skip294:
 	ADDQ        cRow+88(FP), SI
 	ADDQ        dRow+104(FP), DI
 
-end293:
+end368:
 	VZEROUPPER
 	RET
 
-skip290:
+skip365:
 	CMPQ   R8, $+3
-	JNE    skip295
+	JNE    skip370
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -4491,14 +5200,14 @@ skip290:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R9
-	TESTQ  R9, R9
-	JZ     done297
+	MOVQ   b+64(FP), R9
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
+	JZ     done372
 
-loop296:
-	VMOVUPD      (AX), Y7
-	VMASKMOVPD   32(AX), Y0, Y8
+loop371:
+	VMOVUPD      (R9), Y7
+	VMASKMOVPD   32(R9), Y0, Y8
 	VBROADCASTSD (R8), Y9
 	VFMADD231PD  Y7, Y9, Y1
 	VFMADD231PD  Y8, Y9, Y2
@@ -4508,15 +5217,15 @@ loop296:
 	VBROADCASTSD (R8)(CX*2), Y9
 	VFMADD231PD  Y7, Y9, Y5
 	VFMADD231PD  Y8, Y9, Y6
-	ADDQ         BX, AX
+	ADDQ         BX, R9
 	ADDQ         DX, R8
-	DECQ         R9
-	JNZ          loop296
+	DECQ         AX
+	JNZ          loop371
 
-done297:
+done372:
 	VBROADCASTSD alpha+32(FP), Y7
 	CMPQ         DI, $+0
-	JNE          skip299
+	JNE          skip374
 	VMULPD       Y7, Y1, Y1
 	VMOVUPD      Y1, (SI)
 	VMULPD       Y7, Y2, Y2
@@ -4532,9 +5241,9 @@ done297:
 	VMULPD       Y7, Y6, Y6
 	VMASKMOVPD   Y6, Y0, 32(SI)
 	ADDQ         cRow+88(FP), SI
-	JMP          end298
+	JMP          end373
 
-skip299:
+skip374:
 	VMOVUPD     (DI), Y8
 	VFMADD213PD Y8, Y7, Y1
 	VMOVUPD     Y1, (SI)
@@ -4560,13 +5269,13 @@ skip299:
 	ADDQ        cRow+88(FP), SI
 	ADDQ        dRow+104(FP), DI
 
-end298:
+end373:
 	VZEROUPPER
 	RET
 
-skip295:
+skip370:
 	CMPQ   R8, $+4
-	JNE    skip300
+	JNE    skip375
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -4580,14 +5289,14 @@ skip295:
 	ADDQ   CX, R9
 	LEAQ   (R9)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R10
-	TESTQ  R10, R10
-	JZ     done302
+	MOVQ   b+64(FP), R10
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
+	JZ     done377
 
-loop301:
-	VMOVUPD      (AX), Y9
-	VMASKMOVPD   32(AX), Y0, Y10
+loop376:
+	VMOVUPD      (R10), Y9
+	VMASKMOVPD   32(R10), Y0, Y10
 	VBROADCASTSD (R8), Y11
 	VFMADD231PD  Y9, Y11, Y1
 	VFMADD231PD  Y10, Y11, Y2
@@ -4600,16 +5309,16 @@ loop301:
 	VBROADCASTSD (R9), Y11
 	VFMADD231PD  Y9, Y11, Y7
 	VFMADD231PD  Y10, Y11, Y8
-	ADDQ         BX, AX
+	ADDQ         BX, R10
 	ADDQ         DX, R8
 	ADDQ         DX, R9
-	DECQ         R10
-	JNZ          loop301
+	DECQ         AX
+	JNZ          loop376
 
-done302:
+done377:
 	VBROADCASTSD alpha+32(FP), Y9
 	CMPQ         DI, $+0
-	JNE          skip304
+	JNE          skip379
 	VMULPD       Y9, Y1, Y1
 	VMOVUPD      Y1, (SI)
 	VMULPD       Y9, Y2, Y2
@@ -4630,9 +5339,9 @@ done302:
 	VMULPD       Y9, Y8, Y8
 	VMASKMOVPD   Y8, Y0, 32(SI)
 	ADDQ         cRow+88(FP), SI
-	JMP          end303
+	JMP          end378
 
-skip304:
+skip379:
 	VMOVUPD     (DI), Y10
 	VFMADD213PD Y10, Y9, Y1
 	VMOVUPD     Y1, (SI)
@@ -4666,13 +5375,13 @@ skip304:
 	ADDQ        cRow+88(FP), SI
 	ADDQ        dRow+104(FP), DI
 
-end303:
+end378:
 	VZEROUPPER
 	RET
 
-skip300:
+skip375:
 	CMPQ   R8, $+5
-	JNE    skip305
+	JNE    skip380
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -4688,14 +5397,14 @@ skip300:
 	ADDQ   CX, R9
 	LEAQ   (R9)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R10
-	TESTQ  R10, R10
-	JZ     done307
+	MOVQ   b+64(FP), R10
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
+	JZ     done382
 
-loop306:
-	VMOVUPD      (AX), Y11
-	VMASKMOVPD   32(AX), Y0, Y12
+loop381:
+	VMOVUPD      (R10), Y11
+	VMASKMOVPD   32(R10), Y0, Y12
 	VBROADCASTSD (R8), Y13
 	VFMADD231PD  Y11, Y13, Y1
 	VFMADD231PD  Y12, Y13, Y2
@@ -4711,16 +5420,16 @@ loop306:
 	VBROADCASTSD (R9)(CX*1), Y13
 	VFMADD231PD  Y11, Y13, Y9
 	VFMADD231PD  Y12, Y13, Y10
-	ADDQ         BX, AX
+	ADDQ         BX, R10
 	ADDQ         DX, R8
 	ADDQ         DX, R9
-	DECQ         R10
-	JNZ          loop306
+	DECQ         AX
+	JNZ          loop381
 
-done307:
+done382:
 	VBROADCASTSD alpha+32(FP), Y11
 	CMPQ         DI, $+0
-	JNE          skip309
+	JNE          skip384
 	VMULPD       Y11, Y1, Y1
 	VMOVUPD      Y1, (SI)
 	VMULPD       Y11, Y2, Y2
@@ -4746,9 +5455,9 @@ done307:
 	VMULPD       Y11, Y10, Y10
 	VMASKMOVPD   Y10, Y0, 32(SI)
 	ADDQ         cRow+88(FP), SI
-	JMP          end308
+	JMP          end383
 
-skip309:
+skip384:
 	VMOVUPD     (DI), Y12
 	VFMADD213PD Y12, Y11, Y1
 	VMOVUPD     Y1, (SI)
@@ -4790,21 +5499,21 @@ skip309:
 	ADDQ        cRow+88(FP), SI
 	ADDQ        dRow+104(FP), DI
 
-end308:
+end383:
 	VZEROUPPER
 	RET
 
-skip305:
+skip380:
 	VZEROUPPER
 	RET
 
-skip278:
+skip353:
 	CMPQ vectors+8(FP), $+1
-	JNE  skip310
+	JNE  skip385
 	CMPQ R8, $+6
-	JL   done312
+	JL   done387
 
-loop311:
+loop386:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -4817,11 +5526,12 @@ loop311:
 	LEAQ   (R10)(CX*2), AX
 	ADDQ   CX, AX
 	MOVQ   b+64(FP), R11
+	MOVQ   AX, R12
 	MOVQ   k+24(FP), R12
 	TESTQ  R12, R12
-	JZ     done314
+	JZ     done389
 
-loop313:
+loop388:
 	VMASKMOVPD   (R11), Y0, Y7
 	VBROADCASTSD (R9), Y8
 	VFMADD231PD  Y7, Y8, Y1
@@ -4839,12 +5549,12 @@ loop313:
 	ADDQ         DX, R9
 	ADDQ         DX, R10
 	DECQ         R12
-	JNZ          loop313
+	JNZ          loop388
 
-done314:
+done389:
 	VBROADCASTSD alpha+32(FP), Y7
 	CMPQ         DI, $+0
-	JNE          skip316
+	JNE          skip391
 	VMULPD       Y7, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (SI)
 	ADDQ         cRow+88(FP), SI
@@ -4863,9 +5573,9 @@ done314:
 	VMULPD       Y7, Y6, Y6
 	VMASKMOVPD   Y6, Y0, (SI)
 	ADDQ         cRow+88(FP), SI
-	JMP          end315
+	JMP          end390
 
-skip316:
+skip391:
 	VMASKMOVPD  (DI), Y0, Y8
 	VFMADD213PD Y8, Y7, Y1
 	VMASKMOVPD  Y1, Y0, (SI)
@@ -4897,57 +5607,57 @@ skip316:
 	ADDQ        cRow+88(FP), SI
 	ADDQ        dRow+104(FP), DI
 
-end315:
+end390:
 	SUBQ $+6, R8
 	CMPQ R8, $+6
-	JGE  loop311
+	JGE  loop386
 
-done312:
+done387:
 	CMPQ   R8, $+1
-	JNE    skip317
+	JNE    skip392
 	VXORPD Y1, Y1, Y1
 	MOVQ   AX, R8
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), CX
-	TESTQ  CX, CX
-	JZ     done319
+	MOVQ   b+64(FP), CX
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
+	JZ     done394
 
-loop318:
-	VMASKMOVPD   (AX), Y0, Y2
+loop393:
+	VMASKMOVPD   (CX), Y0, Y2
 	VBROADCASTSD (R8), Y3
 	VFMADD231PD  Y2, Y3, Y1
-	ADDQ         BX, AX
+	ADDQ         BX, CX
 	ADDQ         DX, R8
-	DECQ         CX
-	JNZ          loop318
+	DECQ         AX
+	JNZ          loop393
 
-done319:
+done394:
 	VBROADCASTSD alpha+32(FP), Y2
 	CMPQ         DI, $+0
-	JNE          skip321
+	JNE          skip396
 	VMULPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (SI)
 	ADDQ         cRow+88(FP), SI
-	JMP          end320
+	JMP          end395
 
-skip321:
+skip396:
 	VMASKMOVPD  (DI), Y0, Y3
 	VFMADD213PD Y3, Y2, Y1
 	VMASKMOVPD  Y1, Y0, (SI)
 	ADDQ        cRow+88(FP), SI
 	ADDQ        dRow+104(FP), DI
 
-end320:
+end395:
 	VZEROUPPER
 	RET
 
-skip317:
+skip392:
 	CMPQ   R8, $+2
-	JNE    skip322
+	JNE    skip397
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	MOVQ   AX, R8
@@ -4955,35 +5665,35 @@ skip317:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R9
-	TESTQ  R9, R9
-	JZ     done324
+	MOVQ   b+64(FP), R9
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
+	JZ     done399
 
-loop323:
-	VMASKMOVPD   (AX), Y0, Y3
+loop398:
+	VMASKMOVPD   (R9), Y0, Y3
 	VBROADCASTSD (R8), Y4
 	VFMADD231PD  Y3, Y4, Y1
 	VBROADCASTSD (R8)(CX*1), Y4
 	VFMADD231PD  Y3, Y4, Y2
-	ADDQ         BX, AX
+	ADDQ         BX, R9
 	ADDQ         DX, R8
-	DECQ         R9
-	JNZ          loop323
+	DECQ         AX
+	JNZ          loop398
 
-done324:
+done399:
 	VBROADCASTSD alpha+32(FP), Y3
 	CMPQ         DI, $+0
-	JNE          skip326
+	JNE          skip401
 	VMULPD       Y3, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (SI)
 	ADDQ         cRow+88(FP), SI
 	VMULPD       Y3, Y2, Y2
 	VMASKMOVPD   Y2, Y0, (SI)
 	ADDQ         cRow+88(FP), SI
-	JMP          end325
+	JMP          end400
 
-skip326:
+skip401:
 	VMASKMOVPD  (DI), Y0, Y4
 	VFMADD213PD Y4, Y3, Y1
 	VMASKMOVPD  Y1, Y0, (SI)
@@ -4995,13 +5705,13 @@ skip326:
 	ADDQ        cRow+88(FP), SI
 	ADDQ        dRow+104(FP), DI
 
-end325:
+end400:
 	VZEROUPPER
 	RET
 
-skip322:
+skip397:
 	CMPQ   R8, $+3
-	JNE    skip327
+	JNE    skip402
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -5010,28 +5720,28 @@ skip322:
 	ADDQ   CX, AX
 	LEAQ   (AX)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R9
-	TESTQ  R9, R9
-	JZ     done329
+	MOVQ   b+64(FP), R9
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
+	JZ     done404
 
-loop328:
-	VMASKMOVPD   (AX), Y0, Y4
+loop403:
+	VMASKMOVPD   (R9), Y0, Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y4, Y5, Y1
 	VBROADCASTSD (R8)(CX*1), Y5
 	VFMADD231PD  Y4, Y5, Y2
 	VBROADCASTSD (R8)(CX*2), Y5
 	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         BX, AX
+	ADDQ         BX, R9
 	ADDQ         DX, R8
-	DECQ         R9
-	JNZ          loop328
+	DECQ         AX
+	JNZ          loop403
 
-done329:
+done404:
 	VBROADCASTSD alpha+32(FP), Y4
 	CMPQ         DI, $+0
-	JNE          skip331
+	JNE          skip406
 	VMULPD       Y4, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (SI)
 	ADDQ         cRow+88(FP), SI
@@ -5041,9 +5751,9 @@ done329:
 	VMULPD       Y4, Y3, Y3
 	VMASKMOVPD   Y3, Y0, (SI)
 	ADDQ         cRow+88(FP), SI
-	JMP          end330
+	JMP          end405
 
-skip331:
+skip406:
 	VMASKMOVPD  (DI), Y0, Y5
 	VFMADD213PD Y5, Y4, Y1
 	VMASKMOVPD  Y1, Y0, (SI)
@@ -5060,13 +5770,13 @@ skip331:
 	ADDQ        cRow+88(FP), SI
 	ADDQ        dRow+104(FP), DI
 
-end330:
+end405:
 	VZEROUPPER
 	RET
 
-skip327:
+skip402:
 	CMPQ   R8, $+4
-	JNE    skip332
+	JNE    skip407
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -5076,13 +5786,13 @@ skip327:
 	ADDQ   CX, R9
 	LEAQ   (R9)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R10
-	TESTQ  R10, R10
-	JZ     done334
+	MOVQ   b+64(FP), R10
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
+	JZ     done409
 
-loop333:
-	VMASKMOVPD   (AX), Y0, Y5
+loop408:
+	VMASKMOVPD   (R10), Y0, Y5
 	VBROADCASTSD (R8), Y6
 	VFMADD231PD  Y5, Y6, Y1
 	VBROADCASTSD (R8)(CX*1), Y6
@@ -5091,16 +5801,16 @@ loop333:
 	VFMADD231PD  Y5, Y6, Y3
 	VBROADCASTSD (R9), Y6
 	VFMADD231PD  Y5, Y6, Y4
-	ADDQ         BX, AX
+	ADDQ         BX, R10
 	ADDQ         DX, R8
 	ADDQ         DX, R9
-	DECQ         R10
-	JNZ          loop333
+	DECQ         AX
+	JNZ          loop408
 
-done334:
+done409:
 	VBROADCASTSD alpha+32(FP), Y5
 	CMPQ         DI, $+0
-	JNE          skip336
+	JNE          skip411
 	VMULPD       Y5, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (SI)
 	ADDQ         cRow+88(FP), SI
@@ -5113,9 +5823,9 @@ done334:
 	VMULPD       Y5, Y4, Y4
 	VMASKMOVPD   Y4, Y0, (SI)
 	ADDQ         cRow+88(FP), SI
-	JMP          end335
+	JMP          end410
 
-skip336:
+skip411:
 	VMASKMOVPD  (DI), Y0, Y6
 	VFMADD213PD Y6, Y5, Y1
 	VMASKMOVPD  Y1, Y0, (SI)
@@ -5137,13 +5847,13 @@ skip336:
 	ADDQ        cRow+88(FP), SI
 	ADDQ        dRow+104(FP), DI
 
-end335:
+end410:
 	VZEROUPPER
 	RET
 
-skip332:
+skip407:
 	CMPQ   R8, $+5
-	JNE    skip337
+	JNE    skip412
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -5154,13 +5864,13 @@ skip332:
 	ADDQ   CX, R9
 	LEAQ   (R9)(CX*2), AX
 	ADDQ   CX, AX
-	MOVQ   b+64(FP), AX
-	MOVQ   k+24(FP), R10
-	TESTQ  R10, R10
-	JZ     done339
+	MOVQ   b+64(FP), R10
+	MOVQ   k+24(FP), AX
+	TESTQ  AX, AX
+	JZ     done414
 
-loop338:
-	VMASKMOVPD   (AX), Y0, Y6
+loop413:
+	VMASKMOVPD   (R10), Y0, Y6
 	VBROADCASTSD (R8), Y7
 	VFMADD231PD  Y6, Y7, Y1
 	VBROADCASTSD (R8)(CX*1), Y7
@@ -5171,16 +5881,16 @@ loop338:
 	VFMADD231PD  Y6, Y7, Y4
 	VBROADCASTSD (R9)(CX*1), Y7
 	VFMADD231PD  Y6, Y7, Y5
-	ADDQ         BX, AX
+	ADDQ         BX, R10
 	ADDQ         DX, R8
 	ADDQ         DX, R9
-	DECQ         R10
-	JNZ          loop338
+	DECQ         AX
+	JNZ          loop413
 
-done339:
+done414:
 	VBROADCASTSD alpha+32(FP), Y6
 	CMPQ         DI, $+0
-	JNE          skip341
+	JNE          skip416
 	VMULPD       Y6, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (SI)
 	ADDQ         cRow+88(FP), SI
@@ -5196,9 +5906,9 @@ done339:
 	VMULPD       Y6, Y5, Y5
 	VMASKMOVPD   Y5, Y0, (SI)
 	ADDQ         cRow+88(FP), SI
-	JMP          end340
+	JMP          end415
 
-skip341:
+skip416:
 	VMASKMOVPD  (DI), Y0, Y7
 	VFMADD213PD Y7, Y6, Y1
 	VMASKMOVPD  Y1, Y0, (SI)
@@ -5225,20 +5935,20 @@ skip341:
 	ADDQ        cRow+88(FP), SI
 	ADDQ        dRow+104(FP), DI
 
-end340:
+end415:
 	VZEROUPPER
 	RET
 
-skip337:
+skip412:
 	VZEROUPPER
 	RET
 
-skip310:
+skip385:
 	VZEROUPPER
 	RET
 
 // func mulVecAVX2(m int, full int, tail int, alpha float64, a *float64, aRow int, x *float64, y *float64, dst *float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·mulVecAVX2(SB), NOSPLIT, $0-72
 	MOVQ         m+0(FP), AX
 	MOVQ         a+32(FP), CX
@@ -5255,9 +5965,9 @@ TEXT ·mulVecAVX2(SB), NOSPLIT, $0-72
 	VMOVUPD      96(R8)(DI*8), Y1
 	VBROADCASTSD alpha+24(FP), Y2
 	CMPQ         AX, $+4
-	JL           done343
+	JL           done418
 
-loop342:
+loop417:
 	VXORPD Y3, Y3, Y3
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
@@ -5271,18 +5981,22 @@ loop342:
 	LEAQ   (CX)(DX*2), R9
 	MOVQ   full+8(FP), R10
 	TESTQ  R10, R10
-	JZ     done345
+	JZ     done420
 
-loop344:
+loop419:
 	VMOVUPD     (DI), Y11
 	VMOVUPD     (R8), Y12
 	VFMADD231PD Y12, Y11, Y3
+	PREFETCHT0  4096(R8)
 	VMOVUPD     (R8)(DX*1), Y12
 	VFMADD231PD Y12, Y11, Y5
+	PREFETCHT0  4096(R8)(DX*1)
 	VMOVUPD     (R9), Y12
 	VFMADD231PD Y12, Y11, Y7
+	PREFETCHT0  4096(R9)
 	VMOVUPD     (R9)(DX*1), Y12
 	VFMADD231PD Y12, Y11, Y9
+	PREFETCHT0  4096(R9)(DX*1)
 	VMOVUPD     32(DI), Y11
 	VMOVUPD     32(R8), Y12
 	VFMADD231PD Y12, Y11, Y4
@@ -5296,18 +6010,22 @@ loop344:
 	ADDQ        $+64, R8
 	ADDQ        $+64, R9
 	DECQ        R10
-	JNZ         loop344
+	JNZ         loop419
 
-done345:
+done420:
 	VMASKMOVPD  (DI), Y0, Y11
 	VMASKMOVPD  (R8), Y0, Y12
 	VFMADD231PD Y12, Y11, Y3
+	PREFETCHT0  4096(R8)
 	VMASKMOVPD  (R8)(DX*1), Y0, Y12
 	VFMADD231PD Y12, Y11, Y5
+	PREFETCHT0  4096(R8)(DX*1)
 	VMASKMOVPD  (R9), Y0, Y12
 	VFMADD231PD Y12, Y11, Y7
+	PREFETCHT0  4096(R9)
 	VMASKMOVPD  (R9)(DX*1), Y0, Y12
 	VFMADD231PD Y12, Y11, Y9
+	PREFETCHT0  4096(R9)(DX*1)
 	VMASKMOVPD  32(DI), Y1, Y11
 	VMASKMOVPD  32(R8), Y1, Y12
 	VFMADD231PD Y12, Y11, Y4
@@ -5327,27 +6045,27 @@ done345:
 	VPERM2F128  $0x31, Y5, Y3, Y3
 	VADDPD      Y3, Y4, Y4
 	CMPQ        BX, $+0
-	JNE         skip347
+	JNE         skip422
 	VMULPD      Y2, Y4, Y4
-	JMP         end346
+	JMP         end421
 
-skip347:
+skip422:
 	VFMADD213PD (BX), Y2, Y4
 	ADDQ        $+32, BX
 
-end346:
+end421:
 	VMOVUPD Y4, (SI)
 	ADDQ    $+32, SI
 	LEAQ    (CX)(DX*4), CX
 	SUBQ    $+4, AX
 	CMPQ    AX, $+4
-	JGE     loop342
+	JGE     loop417
 
-done343:
+done418:
 	TESTQ AX, AX
-	JZ    done349
+	JZ    done424
 
-loop348:
+loop423:
 	VXORPD Y3, Y3, Y3
 	VXORPD Y4, Y4, Y4
 	MOVQ   x+48(FP), DI
@@ -5355,9 +6073,9 @@ loop348:
 	LEAQ   (CX)(DX*2), R9
 	MOVQ   full+8(FP), R10
 	TESTQ  R10, R10
-	JZ     done351
+	JZ     done426
 
-loop350:
+loop425:
 	VMOVUPD     (DI), Y5
 	VMOVUPD     (R8), Y6
 	VFMADD231PD Y6, Y5, Y3
@@ -5368,9 +6086,9 @@ loop350:
 	ADDQ        $+64, R8
 	ADDQ        $+64, R9
 	DECQ        R10
-	JNZ         loop350
+	JNZ         loop425
 
-done351:
+done426:
 	VMASKMOVPD   (DI), Y0, Y5
 	VMASKMOVPD   (R8), Y0, Y6
 	VFMADD231PD  Y6, Y5, Y3
@@ -5382,22 +6100,22 @@ done351:
 	VEXTRACTF128 $0x01, Y3, X4
 	VADDSD       X4, X3, X4
 	CMPQ         BX, $+0
-	JNE          skip353
+	JNE          skip428
 	VMULSD       X2, X4, X4
-	JMP          end352
+	JMP          end427
 
-skip353:
+skip428:
 	VFMADD213SD (BX), X2, X4
 	ADDQ        $+8, BX
 
-end352:
+end427:
 	VMOVSD X4, (SI)
 	ADDQ   $+8, SI
 	ADDQ   DX, CX
 	DECQ   AX
-	JNZ    loop348
+	JNZ    loop423
 
-done349:
+done424:
 	VZEROUPPER
 	RET
 
@@ -5410,11 +6128,11 @@ TEXT ·axpyAVX2(SB), NOSPLIT, $0-40
 	MOVQ         dst+32(FP), BX
 	VBROADCASTSD alpha+8(FP), Y0
 	CMPQ         DX, $+0
-	JNE          skip355
+	JNE          skip430
 	CMPQ         AX, $+4
-	JL           done357
+	JL           done432
 
-loop356:
+loop431:
 	VMOVUPD (CX), Y1
 	VMULPD  Y0, Y1, Y1
 	VMOVUPD Y1, (BX)
@@ -5422,14 +6140,14 @@ loop356:
 	ADDQ    $+32, BX
 	SUBQ    $+4, AX
 	CMPQ    AX, $+4
-	JGE     loop356
+	JGE     loop431
 
-done357:
+done432:
 	CMPQ AX, $+0
-	JNE  skip359
-	JMP  end358
+	JNE  skip434
+	JMP  end433
 
-skip359:
+skip434:
 	LEAQ       tailMasks<>+0(SB), DX
 	NEGQ       AX
 	VMOVUPD    64(DX)(AX*8), Y1
@@ -5439,14 +6157,14 @@ skip359:
 	ADDQ       $+32, CX
 	ADDQ       $+32, BX
 
-end358:
-	JMP end354
+end433:
+	JMP end429
 
-skip355:
+skip430:
 	CMPQ AX, $+4
-	JL   done361
+	JL   done436
 
-loop360:
+loop435:
 	VMOVUPD     (CX), Y1
 	VMOVUPD     (DX), Y2
 	VFMADD213PD Y2, Y0, Y1
@@ -5456,14 +6174,14 @@ loop360:
 	ADDQ        $+32, BX
 	SUBQ        $+4, AX
 	CMPQ        AX, $+4
-	JGE         loop360
+	JGE         loop435
 
-done361:
+done436:
 	CMPQ AX, $+0
-	JNE  skip363
-	JMP  end362
+	JNE  skip438
+	JMP  end437
 
-skip363:
+skip438:
 	LEAQ        tailMasks<>+0(SB), SI
 	NEGQ        AX
 	VMOVUPD     64(SI)(AX*8), Y1
@@ -5475,8 +6193,8 @@ skip363:
 	ADDQ        $+32, CX
 	ADDQ        $+32, BX
 
-end362:
-end354:
+end437:
+end429:
 	VZEROUPPER
 	RET
 
@@ -5487,18 +6205,18 @@ TEXT ·tapeAVX2(SB), NOSPLIT, $0-24
 	MOVQ  runs+8(FP), CX
 	MOVQ  slots+16(FP), DX
 	TESTQ CX, CX
-	JZ    done365
+	JZ    done440
 
-loop364:
+loop439:
 	MOVL  (AX), BX
 	MOVL  4(AX), SI
 	ADDQ  $+8, AX
 	CMPQ  BX, $+0
-	JNE   skip367
+	JNE   skip442
 	TESTQ SI, SI
-	JZ    done369
+	JZ    done444
 
-loop368:
+loop443:
 	MOVL        (AX), BX
 	MOVL        4(AX), DI
 	MOVL        8(AX), R8
@@ -5513,18 +6231,18 @@ loop368:
 	VMOVUPD     Y0, 32(DX)(BX*1)
 	ADDQ        $+16, AX
 	DECQ        SI
-	JNZ         loop368
+	JNZ         loop443
 
-done369:
-	JMP next366
+done444:
+	JMP next441
 
-skip367:
+skip442:
 	CMPQ  BX, $+1
-	JNE   skip370
+	JNE   skip445
 	TESTQ SI, SI
-	JZ    done372
+	JZ    done447
 
-loop371:
+loop446:
 	MOVL        (AX), BX
 	MOVL        4(AX), DI
 	MOVL        8(AX), R8
@@ -5539,18 +6257,18 @@ loop371:
 	VMOVUPD     Y0, 32(DX)(BX*1)
 	ADDQ        $+16, AX
 	DECQ        SI
-	JNZ         loop371
+	JNZ         loop446
 
-done372:
-	JMP next366
+done447:
+	JMP next441
 
-skip370:
+skip445:
 	CMPQ  BX, $+2
-	JNE   skip373
+	JNE   skip448
 	TESTQ SI, SI
-	JZ    done375
+	JZ    done450
 
-loop374:
+loop449:
 	MOVL         (AX), BX
 	MOVL         4(AX), DI
 	MOVL         8(AX), R8
@@ -5565,18 +6283,44 @@ loop374:
 	VMOVUPD      Y0, 32(DX)(BX*1)
 	ADDQ         $+16, AX
 	DECQ         SI
-	JNZ          loop374
+	JNZ          loop449
 
-done375:
-	JMP next366
+done450:
+	JMP next441
 
-skip373:
+skip448:
 	CMPQ  BX, $+3
-	JNE   skip376
+	JNE   skip451
 	TESTQ SI, SI
-	JZ    done378
+	JZ    done453
 
-loop377:
+loop452:
+	MOVL         (AX), BX
+	MOVL         4(AX), DI
+	MOVL         8(AX), R8
+	MOVL         12(AX), R9
+	VMOVUPD      (DX)(DI*1), Y0
+	VMOVUPD      (DX)(R9*1), Y1
+	VFNMSUB132PD (DX)(R8*1), Y1, Y0
+	VMOVUPD      Y0, (DX)(BX*1)
+	VMOVUPD      32(DX)(DI*1), Y0
+	VMOVUPD      32(DX)(R9*1), Y1
+	VFNMSUB132PD 32(DX)(R8*1), Y1, Y0
+	VMOVUPD      Y0, 32(DX)(BX*1)
+	ADDQ         $+16, AX
+	DECQ         SI
+	JNZ          loop452
+
+done453:
+	JMP next441
+
+skip451:
+	CMPQ  BX, $+4
+	JNE   skip454
+	TESTQ SI, SI
+	JZ    done456
+
+loop455:
 	MOVL    (AX), BX
 	MOVL    4(AX), DI
 	MOVL    8(AX), R8
@@ -5588,18 +6332,18 @@ loop377:
 	VMOVUPD Y0, 32(DX)(BX*1)
 	ADDQ    $+16, AX
 	DECQ    SI
-	JNZ     loop377
+	JNZ     loop455
 
-done378:
-	JMP next366
+done456:
+	JMP next441
 
-skip376:
-	CMPQ  BX, $+4
-	JNE   skip379
+skip454:
+	CMPQ  BX, $+5
+	JNE   skip457
 	TESTQ SI, SI
-	JZ    done381
+	JZ    done459
 
-loop380:
+loop458:
 	MOVL    (AX), BX
 	MOVL    4(AX), DI
 	MOVL    8(AX), R8
@@ -5611,18 +6355,18 @@ loop380:
 	VMOVUPD Y0, 32(DX)(BX*1)
 	ADDQ    $+16, AX
 	DECQ    SI
-	JNZ     loop380
+	JNZ     loop458
 
-done381:
-	JMP next366
+done459:
+	JMP next441
 
-skip379:
-	CMPQ  BX, $+5
-	JNE   skip382
+skip457:
+	CMPQ  BX, $+6
+	JNE   skip460
 	TESTQ SI, SI
-	JZ    done384
+	JZ    done462
 
-loop383:
+loop461:
 	MOVL    (AX), BX
 	MOVL    4(AX), DI
 	MOVL    8(AX), R8
@@ -5634,18 +6378,18 @@ loop383:
 	VMOVUPD Y0, 32(DX)(BX*1)
 	ADDQ    $+16, AX
 	DECQ    SI
-	JNZ     loop383
+	JNZ     loop461
 
-done384:
-	JMP next366
+done462:
+	JMP next441
 
-skip382:
-	CMPQ  BX, $+6
-	JNE   skip385
+skip460:
+	CMPQ  BX, $+7
+	JNE   skip463
 	TESTQ SI, SI
-	JZ    done387
+	JZ    done465
 
-loop386:
+loop464:
 	MOVL    (AX), BX
 	MOVL    4(AX), DI
 	MOVL    8(AX), R8
@@ -5657,18 +6401,18 @@ loop386:
 	VMOVUPD Y0, 32(DX)(BX*1)
 	ADDQ    $+16, AX
 	DECQ    SI
-	JNZ     loop386
+	JNZ     loop464
 
-done387:
-	JMP next366
+done465:
+	JMP next441
 
-skip385:
-	CMPQ  BX, $+7
-	JNE   skip388
+skip463:
+	CMPQ  BX, $+8
+	JNE   skip466
 	TESTQ SI, SI
-	JZ    done390
+	JZ    done468
 
-loop389:
+loop467:
 	MOVL    (AX), BX
 	MOVL    4(AX), DI
 	VMOVUPD (DX)(DI*1), Y0
@@ -5679,1116 +6423,1782 @@ loop389:
 	VMOVUPD Y0, 32(DX)(BX*1)
 	ADDQ    $+16, AX
 	DECQ    SI
-	JNZ     loop389
+	JNZ     loop467
 
-done390:
-	JMP next366
+done468:
+	JMP next441
 
-skip388:
-next366:
+skip466:
+next441:
 	DECQ CX
-	JNZ  loop364
+	JNZ  loop439
 
-done365:
+done440:
 	VZEROUPPER
 	RET
 
-// func sparseAVX2(code *uint32, vectors int, values *float64, panels *float64, src int, dst int, bases *float64, baseCount int)
+// func sparseAVX2(code *uint32, vectors int, rowBytes int, values *float64, panels *float64, src int, dst int, bases *float64, baseCount int)
 // Requires: AVX, FMA3
-TEXT ·sparseAVX2(SB), NOSPLIT, $0-64
+TEXT ·sparseAVX2(SB), NOSPLIT, $0-72
 	MOVQ  code+0(FP), AX
-	MOVQ  values+16(FP), CX
-	MOVQ  panels+24(FP), DX
-	MOVQ  src+32(FP), BX
-	MOVQ  dst+40(FP), SI
-	ADDQ  DX, BX
-	ADDQ  DX, SI
+	MOVQ  values+24(FP), CX
+	MOVQ  src+40(FP), DX
+	MOVQ  dst+48(FP), BX
+	MOVQ  bases+56(FP), SI
+	MOVQ  8(SI), SI
+	ADDQ  panels+32(FP), DX
+	ADDQ  panels+32(FP), BX
+	ADDQ  panels+32(FP), SI
 	CMPQ  vectors+8(FP), $+4
-	JNE   skip391
+	JNE   skip469
+	CMPQ  baseCount+64(FP), $+1
+	JNE   skip471
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done393
+	JZ    done473
 
-loop392:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip395
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Y0
-	VMOVUPD 32(R9)(R10*1), Y1
-	VMOVUPD 64(R9)(R10*1), Y2
-	VMOVUPD 96(R9)(R10*1), Y3
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Y4
-	VMOVUPD 32(R9)(R10*1), Y5
-	VMOVUPD 64(R9)(R10*1), Y6
-	VMOVUPD 96(R9)(R10*1), Y7
-	MOVL    12(R8), R10
-	VMOVUPD (R9)(R10*1), Y8
-	VMOVUPD 32(R9)(R10*1), Y9
-	VMOVUPD 64(R9)(R10*1), Y10
-	VMOVUPD 96(R9)(R10*1), Y11
-	JMP     end394
-
-skip395:
-	VBROADCASTSD (R9), Y11
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Y11, Y0
-	VMULPD       32(R11)(R12*1), Y11, Y1
-	VMULPD       64(R11)(R12*1), Y11, Y2
-	VMULPD       96(R11)(R12*1), Y11, Y3
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Y11, Y4
-	VMULPD       32(R11)(R12*1), Y11, Y5
-	VMULPD       64(R11)(R12*1), Y11, Y6
-	VMULPD       96(R11)(R12*1), Y11, Y7
-	MOVL         12(R8), R12
-	VMULPD       (R11)(R12*1), Y11, Y8
-	VMULPD       32(R11)(R12*1), Y11, Y9
-	VMULPD       64(R11)(R12*1), Y11, Y10
-	VMULPD       96(R11)(R12*1), Y11, Y11
-	TESTQ        R10, R10
-	JZ           done397
-
-loop396:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Y12
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y12, Y0
-	VFMADD231PD  32(R11)(R12*1), Y12, Y1
-	VFMADD231PD  64(R11)(R12*1), Y12, Y2
-	VFMADD231PD  96(R11)(R12*1), Y12, Y3
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y12, Y4
-	VFMADD231PD  32(R11)(R12*1), Y12, Y5
-	VFMADD231PD  64(R11)(R12*1), Y12, Y6
-	VFMADD231PD  96(R11)(R12*1), Y12, Y7
-	MOVL         12(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y12, Y8
-	VFMADD231PD  32(R11)(R12*1), Y12, Y9
-	VFMADD231PD  64(R11)(R12*1), Y12, Y10
-	VFMADD231PD  96(R11)(R12*1), Y12, Y11
-	DECQ         R10
-	JNZ          loop396
-
-done397:
-end394:
-	ADDQ  $+16, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done399
-
-loop398:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y12
+loop472:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
 	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y13
-	MOVL         12(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y14
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Y15
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done475
+
+loop474:
+	VMOVUPD     (SI)(R9*1), Y1
+	VMOVUPD     32(SI)(R9*1), Y2
+	VMOVUPD     64(SI)(R9*1), Y3
+	VMOVUPD     96(SI)(R9*1), Y4
+	VFMADD231PD (R10)(R9*1), Y0, Y1
+	VFMADD231PD 32(R10)(R9*1), Y0, Y2
+	VFMADD231PD 64(R10)(R9*1), Y0, Y3
+	VFMADD231PD 96(R10)(R9*1), Y0, Y4
+	VMOVUPD     Y1, (BX)(R9*1)
+	VMOVUPD     Y2, 32(BX)(R9*1)
+	VMOVUPD     Y3, 64(BX)(R9*1)
+	VMOVUPD     Y4, 96(BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop474
+
+done475:
+	DECQ DI
+	JNZ  loop472
+
+done473:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done477
+
+loop476:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	MOVL    12(AX), R10
+	VMOVUPD (SI)(R8*1), Y0
+	VMOVUPD 32(SI)(R8*1), Y1
+	VMOVUPD 64(SI)(R8*1), Y2
+	VMOVUPD 96(SI)(R8*1), Y3
+	VMOVUPD (SI)(R9*1), Y4
+	VMOVUPD 32(SI)(R9*1), Y5
+	VMOVUPD 64(SI)(R9*1), Y6
+	VMOVUPD 96(SI)(R9*1), Y7
+	VMOVUPD (SI)(R10*1), Y8
+	VMOVUPD 32(SI)(R10*1), Y9
+	VMOVUPD 64(SI)(R10*1), Y10
+	VMOVUPD 96(SI)(R10*1), Y11
+	MOVL    (AX), R11
+	ADDQ    $+16, AX
+	TESTQ   R11, R11
+	JZ      done479
+
+loop478:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y12
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y13
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y14
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Y15
 	VFMADD231PD  Y15, Y12, Y0
 	VFMADD231PD  Y15, Y13, Y4
 	VFMADD231PD  Y15, Y14, Y8
-	VMOVUPD      32(BX)(R10*1), Y15
+	VMOVUPD      32(DX)(R12*1), Y15
 	VFMADD231PD  Y15, Y12, Y1
 	VFMADD231PD  Y15, Y13, Y5
 	VFMADD231PD  Y15, Y14, Y9
-	VMOVUPD      64(BX)(R10*1), Y15
+	VMOVUPD      64(DX)(R12*1), Y15
 	VFMADD231PD  Y15, Y12, Y2
 	VFMADD231PD  Y15, Y13, Y6
 	VFMADD231PD  Y15, Y14, Y10
-	VMOVUPD      96(BX)(R10*1), Y15
+	VMOVUPD      96(DX)(R12*1), Y15
 	VFMADD231PD  Y15, Y12, Y3
 	VFMADD231PD  Y15, Y13, Y7
 	VFMADD231PD  Y15, Y14, Y11
 	ADDQ         $+16, AX
-	DECQ         R9
-	JNZ          loop398
+	DECQ         R11
+	JNZ          loop478
 
-done399:
-	MOVL    4(R8), R9
-	VMOVUPD Y0, (SI)(R9*1)
-	VMOVUPD Y1, 32(SI)(R9*1)
-	VMOVUPD Y2, 64(SI)(R9*1)
-	VMOVUPD Y3, 96(SI)(R9*1)
-	MOVL    8(R8), R9
-	VMOVUPD Y4, (SI)(R9*1)
-	VMOVUPD Y5, 32(SI)(R9*1)
-	VMOVUPD Y6, 64(SI)(R9*1)
-	VMOVUPD Y7, 96(SI)(R9*1)
-	MOVL    12(R8), R8
-	VMOVUPD Y8, (SI)(R8*1)
-	VMOVUPD Y9, 32(SI)(R8*1)
-	VMOVUPD Y10, 64(SI)(R8*1)
-	VMOVUPD Y11, 96(SI)(R8*1)
+done479:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, 64(BX)(R8*1)
+	VMOVUPD Y3, 96(BX)(R8*1)
+	VMOVUPD Y4, (BX)(R9*1)
+	VMOVUPD Y5, 32(BX)(R9*1)
+	VMOVUPD Y6, 64(BX)(R9*1)
+	VMOVUPD Y7, 96(BX)(R9*1)
+	VMOVUPD Y8, (BX)(R10*1)
+	VMOVUPD Y9, 32(BX)(R10*1)
+	VMOVUPD Y10, 64(BX)(R10*1)
+	VMOVUPD Y11, 96(BX)(R10*1)
 	DECQ    DI
-	JNZ     loop392
+	JNZ     loop476
 
-done393:
+done477:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done401
+	JZ    done481
 
-loop400:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip403
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Y0
-	VMOVUPD 32(R9)(R10*1), Y1
-	VMOVUPD 64(R9)(R10*1), Y2
-	VMOVUPD 96(R9)(R10*1), Y3
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Y4
-	VMOVUPD 32(R9)(R10*1), Y5
-	VMOVUPD 64(R9)(R10*1), Y6
-	VMOVUPD 96(R9)(R10*1), Y7
-	JMP     end402
+loop480:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	VMOVUPD (SI)(R8*1), Y0
+	VMOVUPD 32(SI)(R8*1), Y1
+	VMOVUPD 64(SI)(R8*1), Y2
+	VMOVUPD 96(SI)(R8*1), Y3
+	VMOVUPD (SI)(R9*1), Y4
+	VMOVUPD 32(SI)(R9*1), Y5
+	VMOVUPD 64(SI)(R9*1), Y6
+	VMOVUPD 96(SI)(R9*1), Y7
+	MOVL    (AX), R10
+	ADDQ    $+12, AX
+	TESTQ   R10, R10
+	JZ      done483
 
-skip403:
-	VBROADCASTSD (R9), Y7
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Y7, Y0
-	VMULPD       32(R11)(R12*1), Y7, Y1
-	VMULPD       64(R11)(R12*1), Y7, Y2
-	VMULPD       96(R11)(R12*1), Y7, Y3
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Y7, Y4
-	VMULPD       32(R11)(R12*1), Y7, Y5
-	VMULPD       64(R11)(R12*1), Y7, Y6
-	VMULPD       96(R11)(R12*1), Y7, Y7
-	TESTQ        R10, R10
-	JZ           done405
-
-loop404:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Y8
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y8, Y0
-	VFMADD231PD  32(R11)(R12*1), Y8, Y1
-	VFMADD231PD  64(R11)(R12*1), Y8, Y2
-	VFMADD231PD  96(R11)(R12*1), Y8, Y3
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y8, Y4
-	VFMADD231PD  32(R11)(R12*1), Y8, Y5
-	VFMADD231PD  64(R11)(R12*1), Y8, Y6
-	VFMADD231PD  96(R11)(R12*1), Y8, Y7
-	DECQ         R10
-	JNZ          loop404
-
-done405:
-end402:
-	ADDQ  $+12, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done407
-
-loop406:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y8
-	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y9
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Y10
+loop482:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y8
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y9
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Y10
 	VFMADD231PD  Y10, Y8, Y0
 	VFMADD231PD  Y10, Y9, Y4
-	VMOVUPD      32(BX)(R10*1), Y10
+	VMOVUPD      32(DX)(R11*1), Y10
 	VFMADD231PD  Y10, Y8, Y1
 	VFMADD231PD  Y10, Y9, Y5
-	VMOVUPD      64(BX)(R10*1), Y10
+	VMOVUPD      64(DX)(R11*1), Y10
 	VFMADD231PD  Y10, Y8, Y2
 	VFMADD231PD  Y10, Y9, Y6
-	VMOVUPD      96(BX)(R10*1), Y10
+	VMOVUPD      96(DX)(R11*1), Y10
 	VFMADD231PD  Y10, Y8, Y3
 	VFMADD231PD  Y10, Y9, Y7
 	ADDQ         $+12, AX
-	DECQ         R9
-	JNZ          loop406
+	DECQ         R10
+	JNZ          loop482
 
-done407:
-	MOVL    4(R8), R9
-	VMOVUPD Y0, (SI)(R9*1)
-	VMOVUPD Y1, 32(SI)(R9*1)
-	VMOVUPD Y2, 64(SI)(R9*1)
-	VMOVUPD Y3, 96(SI)(R9*1)
-	MOVL    8(R8), R8
-	VMOVUPD Y4, (SI)(R8*1)
-	VMOVUPD Y5, 32(SI)(R8*1)
-	VMOVUPD Y6, 64(SI)(R8*1)
-	VMOVUPD Y7, 96(SI)(R8*1)
+done483:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, 64(BX)(R8*1)
+	VMOVUPD Y3, 96(BX)(R8*1)
+	VMOVUPD Y4, (BX)(R9*1)
+	VMOVUPD Y5, 32(BX)(R9*1)
+	VMOVUPD Y6, 64(BX)(R9*1)
+	VMOVUPD Y7, 96(BX)(R9*1)
 	DECQ    DI
-	JNZ     loop400
+	JNZ     loop480
 
-done401:
+done481:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done409
+	JZ    done485
 
-loop408:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip411
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Y0
-	VMOVUPD 32(R9)(R10*1), Y1
-	VMOVUPD 64(R9)(R10*1), Y2
-	VMOVUPD 96(R9)(R10*1), Y3
-	JMP     end410
+loop484:
+	MOVL    4(AX), R8
+	VMOVUPD (SI)(R8*1), Y0
+	VMOVUPD 32(SI)(R8*1), Y1
+	VMOVUPD 64(SI)(R8*1), Y2
+	VMOVUPD 96(SI)(R8*1), Y3
+	MOVL    (AX), R9
+	ADDQ    $+8, AX
+	TESTQ   R9, R9
+	JZ      done487
 
-skip411:
-	VBROADCASTSD (R9), Y3
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Y3, Y0
-	VMULPD       32(R11)(R12*1), Y3, Y1
-	VMULPD       64(R11)(R12*1), Y3, Y2
-	VMULPD       96(R11)(R12*1), Y3, Y3
-	TESTQ        R10, R10
-	JZ           done413
-
-loop412:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Y4
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y4, Y0
-	VFMADD231PD  32(R11)(R12*1), Y4, Y1
-	VFMADD231PD  64(R11)(R12*1), Y4, Y2
-	VFMADD231PD  96(R11)(R12*1), Y4, Y3
-	DECQ         R10
-	JNZ          loop412
-
-done413:
-end410:
-	ADDQ  $+8, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done415
-
-loop414:
+loop486:
 	MOVL         4(AX), R10
 	VBROADCASTSD (CX)(R10*1), Y4
 	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Y5
+	VMOVUPD      (DX)(R10*1), Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      32(BX)(R10*1), Y5
+	VMOVUPD      32(DX)(R10*1), Y5
 	VFMADD231PD  Y5, Y4, Y1
-	VMOVUPD      64(BX)(R10*1), Y5
+	VMOVUPD      64(DX)(R10*1), Y5
 	VFMADD231PD  Y5, Y4, Y2
-	VMOVUPD      96(BX)(R10*1), Y5
+	VMOVUPD      96(DX)(R10*1), Y5
 	VFMADD231PD  Y5, Y4, Y3
 	ADDQ         $+8, AX
 	DECQ         R9
-	JNZ          loop414
+	JNZ          loop486
 
-done415:
-	MOVL    4(R8), R8
-	VMOVUPD Y0, (SI)(R8*1)
-	VMOVUPD Y1, 32(SI)(R8*1)
-	VMOVUPD Y2, 64(SI)(R8*1)
-	VMOVUPD Y3, 96(SI)(R8*1)
+done487:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, 64(BX)(R8*1)
+	VMOVUPD Y3, 96(BX)(R8*1)
 	DECQ    DI
-	JNZ     loop408
+	JNZ     loop484
 
-done409:
+done485:
 	VZEROUPPER
 	RET
+	JMP end470
 
-skip391:
-	CMPQ  vectors+8(FP), $+3
-	JNE   skip416
+skip471:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done418
+	JZ    done489
 
-loop417:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip420
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Y0
-	VMOVUPD 32(R9)(R10*1), Y1
-	VMOVUPD 64(R9)(R10*1), Y2
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Y3
-	VMOVUPD 32(R9)(R10*1), Y4
-	VMOVUPD 64(R9)(R10*1), Y5
-	MOVL    12(R8), R10
-	VMOVUPD (R9)(R10*1), Y6
-	VMOVUPD 32(R9)(R10*1), Y7
-	VMOVUPD 64(R9)(R10*1), Y8
-	JMP     end419
-
-skip420:
-	VBROADCASTSD (R9), Y8
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Y8, Y0
-	VMULPD       32(R11)(R12*1), Y8, Y1
-	VMULPD       64(R11)(R12*1), Y8, Y2
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Y8, Y3
-	VMULPD       32(R11)(R12*1), Y8, Y4
-	VMULPD       64(R11)(R12*1), Y8, Y5
-	MOVL         12(R8), R12
-	VMULPD       (R11)(R12*1), Y8, Y6
-	VMULPD       32(R11)(R12*1), Y8, Y7
-	VMULPD       64(R11)(R12*1), Y8, Y8
-	TESTQ        R10, R10
-	JZ           done422
-
-loop421:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Y9
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y9, Y0
-	VFMADD231PD  32(R11)(R12*1), Y9, Y1
-	VFMADD231PD  64(R11)(R12*1), Y9, Y2
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y9, Y3
-	VFMADD231PD  32(R11)(R12*1), Y9, Y4
-	VFMADD231PD  64(R11)(R12*1), Y9, Y5
-	MOVL         12(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y9, Y6
-	VFMADD231PD  32(R11)(R12*1), Y9, Y7
-	VFMADD231PD  64(R11)(R12*1), Y9, Y8
-	DECQ         R10
-	JNZ          loop421
-
-done422:
-end419:
-	ADDQ  $+16, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done424
-
-loop423:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y9
+loop488:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
 	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y10
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done491
+
+loop490:
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Y4
+	VMULPD       (SI)(R9*1), Y4, Y1
+	VMULPD       32(SI)(R9*1), Y4, Y2
+	VMULPD       64(SI)(R9*1), Y4, Y3
+	VMULPD       96(SI)(R9*1), Y4, Y4
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done493
+
+loop492:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Y5
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R9*1), Y5, Y1
+	VFMADD231PD  32(R13)(R9*1), Y5, Y2
+	VFMADD231PD  64(R13)(R9*1), Y5, Y3
+	VFMADD231PD  96(R13)(R9*1), Y5, Y4
+	DECQ         R12
+	JNZ          loop492
+
+done493:
+	VFMADD231PD (R10)(R9*1), Y0, Y1
+	VFMADD231PD 32(R10)(R9*1), Y0, Y2
+	VFMADD231PD 64(R10)(R9*1), Y0, Y3
+	VFMADD231PD 96(R10)(R9*1), Y0, Y4
+	VMOVUPD     Y1, (BX)(R9*1)
+	VMOVUPD     Y2, 32(BX)(R9*1)
+	VMOVUPD     Y3, 64(BX)(R9*1)
+	VMOVUPD     Y4, 96(BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop490
+
+done491:
+	DECQ DI
+	JNZ  loop488
+
+done489:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done495
+
+loop494:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
 	MOVL         12(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y11
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Y11
+	VMULPD       (SI)(R8*1), Y11, Y0
+	VMULPD       32(SI)(R8*1), Y11, Y1
+	VMULPD       64(SI)(R8*1), Y11, Y2
+	VMULPD       96(SI)(R8*1), Y11, Y3
+	VMULPD       (SI)(R9*1), Y11, Y4
+	VMULPD       32(SI)(R9*1), Y11, Y5
+	VMULPD       64(SI)(R9*1), Y11, Y6
+	VMULPD       96(SI)(R9*1), Y11, Y7
+	VMULPD       (SI)(R10*1), Y11, Y8
+	VMULPD       32(SI)(R10*1), Y11, Y9
+	VMULPD       64(SI)(R10*1), Y11, Y10
+	VMULPD       96(SI)(R10*1), Y11, Y11
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done497
+
+loop496:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Y12
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R8*1), Y12, Y0
+	VFMADD231PD  32(R13)(R8*1), Y12, Y1
+	VFMADD231PD  64(R13)(R8*1), Y12, Y2
+	VFMADD231PD  96(R13)(R8*1), Y12, Y3
+	VFMADD231PD  (R13)(R9*1), Y12, Y4
+	VFMADD231PD  32(R13)(R9*1), Y12, Y5
+	VFMADD231PD  64(R13)(R9*1), Y12, Y6
+	VFMADD231PD  96(R13)(R9*1), Y12, Y7
+	VFMADD231PD  (R13)(R10*1), Y12, Y8
+	VFMADD231PD  32(R13)(R10*1), Y12, Y9
+	VFMADD231PD  64(R13)(R10*1), Y12, Y10
+	VFMADD231PD  96(R13)(R10*1), Y12, Y11
+	DECQ         R12
+	JNZ          loop496
+
+done497:
+	MOVL  (AX), R11
+	ADDQ  $+16, AX
+	TESTQ R11, R11
+	JZ    done499
+
+loop498:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y12
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y13
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y14
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Y15
+	VFMADD231PD  Y15, Y12, Y0
+	VFMADD231PD  Y15, Y13, Y4
+	VFMADD231PD  Y15, Y14, Y8
+	VMOVUPD      32(DX)(R12*1), Y15
+	VFMADD231PD  Y15, Y12, Y1
+	VFMADD231PD  Y15, Y13, Y5
+	VFMADD231PD  Y15, Y14, Y9
+	VMOVUPD      64(DX)(R12*1), Y15
+	VFMADD231PD  Y15, Y12, Y2
+	VFMADD231PD  Y15, Y13, Y6
+	VFMADD231PD  Y15, Y14, Y10
+	VMOVUPD      96(DX)(R12*1), Y15
+	VFMADD231PD  Y15, Y12, Y3
+	VFMADD231PD  Y15, Y13, Y7
+	VFMADD231PD  Y15, Y14, Y11
+	ADDQ         $+16, AX
+	DECQ         R11
+	JNZ          loop498
+
+done499:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, 64(BX)(R8*1)
+	VMOVUPD Y3, 96(BX)(R8*1)
+	VMOVUPD Y4, (BX)(R9*1)
+	VMOVUPD Y5, 32(BX)(R9*1)
+	VMOVUPD Y6, 64(BX)(R9*1)
+	VMOVUPD Y7, 96(BX)(R9*1)
+	VMOVUPD Y8, (BX)(R10*1)
+	VMOVUPD Y9, 32(BX)(R10*1)
+	VMOVUPD Y10, 64(BX)(R10*1)
+	VMOVUPD Y11, 96(BX)(R10*1)
+	DECQ    DI
+	JNZ     loop494
+
+done495:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done501
+
+loop500:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVQ         bases+56(FP), R10
+	MOVQ         baseCount+64(FP), R11
+	VBROADCASTSD (R10), Y7
+	VMULPD       (SI)(R8*1), Y7, Y0
+	VMULPD       32(SI)(R8*1), Y7, Y1
+	VMULPD       64(SI)(R8*1), Y7, Y2
+	VMULPD       96(SI)(R8*1), Y7, Y3
+	VMULPD       (SI)(R9*1), Y7, Y4
+	VMULPD       32(SI)(R9*1), Y7, Y5
+	VMULPD       64(SI)(R9*1), Y7, Y6
+	VMULPD       96(SI)(R9*1), Y7, Y7
+	DECQ         R11
+	TESTQ        R11, R11
+	JZ           done503
+
+loop502:
+	ADDQ         $+16, R10
+	VBROADCASTSD (R10), Y8
+	MOVQ         8(R10), R12
+	ADDQ         panels+32(FP), R12
+	VFMADD231PD  (R12)(R8*1), Y8, Y0
+	VFMADD231PD  32(R12)(R8*1), Y8, Y1
+	VFMADD231PD  64(R12)(R8*1), Y8, Y2
+	VFMADD231PD  96(R12)(R8*1), Y8, Y3
+	VFMADD231PD  (R12)(R9*1), Y8, Y4
+	VFMADD231PD  32(R12)(R9*1), Y8, Y5
+	VFMADD231PD  64(R12)(R9*1), Y8, Y6
+	VFMADD231PD  96(R12)(R9*1), Y8, Y7
+	DECQ         R11
+	JNZ          loop502
+
+done503:
+	MOVL  (AX), R10
+	ADDQ  $+12, AX
+	TESTQ R10, R10
+	JZ    done505
+
+loop504:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y8
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y9
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Y10
+	VFMADD231PD  Y10, Y8, Y0
+	VFMADD231PD  Y10, Y9, Y4
+	VMOVUPD      32(DX)(R11*1), Y10
+	VFMADD231PD  Y10, Y8, Y1
+	VFMADD231PD  Y10, Y9, Y5
+	VMOVUPD      64(DX)(R11*1), Y10
+	VFMADD231PD  Y10, Y8, Y2
+	VFMADD231PD  Y10, Y9, Y6
+	VMOVUPD      96(DX)(R11*1), Y10
+	VFMADD231PD  Y10, Y8, Y3
+	VFMADD231PD  Y10, Y9, Y7
+	ADDQ         $+12, AX
+	DECQ         R10
+	JNZ          loop504
+
+done505:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, 64(BX)(R8*1)
+	VMOVUPD Y3, 96(BX)(R8*1)
+	VMOVUPD Y4, (BX)(R9*1)
+	VMOVUPD Y5, 32(BX)(R9*1)
+	VMOVUPD Y6, 64(BX)(R9*1)
+	VMOVUPD Y7, 96(BX)(R9*1)
+	DECQ    DI
+	JNZ     loop500
+
+done501:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done507
+
+loop506:
+	MOVL         4(AX), R8
+	MOVQ         bases+56(FP), R9
+	MOVQ         baseCount+64(FP), R10
+	VBROADCASTSD (R9), Y3
+	VMULPD       (SI)(R8*1), Y3, Y0
+	VMULPD       32(SI)(R8*1), Y3, Y1
+	VMULPD       64(SI)(R8*1), Y3, Y2
+	VMULPD       96(SI)(R8*1), Y3, Y3
+	DECQ         R10
+	TESTQ        R10, R10
+	JZ           done509
+
+loop508:
+	ADDQ         $+16, R9
+	VBROADCASTSD (R9), Y4
+	MOVQ         8(R9), R11
+	ADDQ         panels+32(FP), R11
+	VFMADD231PD  (R11)(R8*1), Y4, Y0
+	VFMADD231PD  32(R11)(R8*1), Y4, Y1
+	VFMADD231PD  64(R11)(R8*1), Y4, Y2
+	VFMADD231PD  96(R11)(R8*1), Y4, Y3
+	DECQ         R10
+	JNZ          loop508
+
+done509:
+	MOVL  (AX), R9
+	ADDQ  $+8, AX
+	TESTQ R9, R9
+	JZ    done511
+
+loop510:
+	MOVL         4(AX), R10
+	VBROADCASTSD (CX)(R10*1), Y4
 	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Y12
+	VMOVUPD      (DX)(R10*1), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(DX)(R10*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMOVUPD      64(DX)(R10*1), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMOVUPD      96(DX)(R10*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+8, AX
+	DECQ         R9
+	JNZ          loop510
+
+done511:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, 64(BX)(R8*1)
+	VMOVUPD Y3, 96(BX)(R8*1)
+	DECQ    DI
+	JNZ     loop506
+
+done507:
+	VZEROUPPER
+	RET
+
+end470:
+skip469:
+	CMPQ  vectors+8(FP), $+3
+	JNE   skip512
+	CMPQ  baseCount+64(FP), $+1
+	JNE   skip514
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done516
+
+loop515:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
+	MOVL         8(AX), R10
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done518
+
+loop517:
+	VMOVUPD     (SI)(R9*1), Y1
+	VMOVUPD     32(SI)(R9*1), Y2
+	VMOVUPD     64(SI)(R9*1), Y3
+	VFMADD231PD (R10)(R9*1), Y0, Y1
+	VFMADD231PD 32(R10)(R9*1), Y0, Y2
+	VFMADD231PD 64(R10)(R9*1), Y0, Y3
+	VMOVUPD     Y1, (BX)(R9*1)
+	VMOVUPD     Y2, 32(BX)(R9*1)
+	VMOVUPD     Y3, 64(BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop517
+
+done518:
+	DECQ DI
+	JNZ  loop515
+
+done516:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done520
+
+loop519:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	MOVL    12(AX), R10
+	VMOVUPD (SI)(R8*1), Y0
+	VMOVUPD 32(SI)(R8*1), Y1
+	VMOVUPD 64(SI)(R8*1), Y2
+	VMOVUPD (SI)(R9*1), Y3
+	VMOVUPD 32(SI)(R9*1), Y4
+	VMOVUPD 64(SI)(R9*1), Y5
+	VMOVUPD (SI)(R10*1), Y6
+	VMOVUPD 32(SI)(R10*1), Y7
+	VMOVUPD 64(SI)(R10*1), Y8
+	MOVL    (AX), R11
+	ADDQ    $+16, AX
+	TESTQ   R11, R11
+	JZ      done522
+
+loop521:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y9
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y10
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y11
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Y12
 	VFMADD231PD  Y12, Y9, Y0
 	VFMADD231PD  Y12, Y10, Y3
 	VFMADD231PD  Y12, Y11, Y6
-	VMOVUPD      32(BX)(R10*1), Y12
+	VMOVUPD      32(DX)(R12*1), Y12
 	VFMADD231PD  Y12, Y9, Y1
 	VFMADD231PD  Y12, Y10, Y4
 	VFMADD231PD  Y12, Y11, Y7
-	VMOVUPD      64(BX)(R10*1), Y12
+	VMOVUPD      64(DX)(R12*1), Y12
 	VFMADD231PD  Y12, Y9, Y2
 	VFMADD231PD  Y12, Y10, Y5
 	VFMADD231PD  Y12, Y11, Y8
 	ADDQ         $+16, AX
-	DECQ         R9
-	JNZ          loop423
+	DECQ         R11
+	JNZ          loop521
 
-done424:
-	MOVL    4(R8), R9
-	VMOVUPD Y0, (SI)(R9*1)
-	VMOVUPD Y1, 32(SI)(R9*1)
-	VMOVUPD Y2, 64(SI)(R9*1)
-	MOVL    8(R8), R9
-	VMOVUPD Y3, (SI)(R9*1)
-	VMOVUPD Y4, 32(SI)(R9*1)
-	VMOVUPD Y5, 64(SI)(R9*1)
-	MOVL    12(R8), R8
-	VMOVUPD Y6, (SI)(R8*1)
-	VMOVUPD Y7, 32(SI)(R8*1)
-	VMOVUPD Y8, 64(SI)(R8*1)
+done522:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, 64(BX)(R8*1)
+	VMOVUPD Y3, (BX)(R9*1)
+	VMOVUPD Y4, 32(BX)(R9*1)
+	VMOVUPD Y5, 64(BX)(R9*1)
+	VMOVUPD Y6, (BX)(R10*1)
+	VMOVUPD Y7, 32(BX)(R10*1)
+	VMOVUPD Y8, 64(BX)(R10*1)
 	DECQ    DI
-	JNZ     loop417
+	JNZ     loop519
 
-done418:
+done520:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done426
+	JZ    done524
 
-loop425:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip428
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Y0
-	VMOVUPD 32(R9)(R10*1), Y1
-	VMOVUPD 64(R9)(R10*1), Y2
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Y3
-	VMOVUPD 32(R9)(R10*1), Y4
-	VMOVUPD 64(R9)(R10*1), Y5
-	JMP     end427
+loop523:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	VMOVUPD (SI)(R8*1), Y0
+	VMOVUPD 32(SI)(R8*1), Y1
+	VMOVUPD 64(SI)(R8*1), Y2
+	VMOVUPD (SI)(R9*1), Y3
+	VMOVUPD 32(SI)(R9*1), Y4
+	VMOVUPD 64(SI)(R9*1), Y5
+	MOVL    (AX), R10
+	ADDQ    $+12, AX
+	TESTQ   R10, R10
+	JZ      done526
 
-skip428:
-	VBROADCASTSD (R9), Y5
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Y5, Y0
-	VMULPD       32(R11)(R12*1), Y5, Y1
-	VMULPD       64(R11)(R12*1), Y5, Y2
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Y5, Y3
-	VMULPD       32(R11)(R12*1), Y5, Y4
-	VMULPD       64(R11)(R12*1), Y5, Y5
-	TESTQ        R10, R10
-	JZ           done430
-
-loop429:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Y6
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y6, Y0
-	VFMADD231PD  32(R11)(R12*1), Y6, Y1
-	VFMADD231PD  64(R11)(R12*1), Y6, Y2
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y6, Y3
-	VFMADD231PD  32(R11)(R12*1), Y6, Y4
-	VFMADD231PD  64(R11)(R12*1), Y6, Y5
-	DECQ         R10
-	JNZ          loop429
-
-done430:
-end427:
-	ADDQ  $+12, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done432
-
-loop431:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y6
-	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y7
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Y8
+loop525:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y6
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y7
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Y8
 	VFMADD231PD  Y8, Y6, Y0
 	VFMADD231PD  Y8, Y7, Y3
-	VMOVUPD      32(BX)(R10*1), Y8
+	VMOVUPD      32(DX)(R11*1), Y8
 	VFMADD231PD  Y8, Y6, Y1
 	VFMADD231PD  Y8, Y7, Y4
-	VMOVUPD      64(BX)(R10*1), Y8
+	VMOVUPD      64(DX)(R11*1), Y8
 	VFMADD231PD  Y8, Y6, Y2
 	VFMADD231PD  Y8, Y7, Y5
 	ADDQ         $+12, AX
-	DECQ         R9
-	JNZ          loop431
+	DECQ         R10
+	JNZ          loop525
 
-done432:
-	MOVL    4(R8), R9
-	VMOVUPD Y0, (SI)(R9*1)
-	VMOVUPD Y1, 32(SI)(R9*1)
-	VMOVUPD Y2, 64(SI)(R9*1)
-	MOVL    8(R8), R8
-	VMOVUPD Y3, (SI)(R8*1)
-	VMOVUPD Y4, 32(SI)(R8*1)
-	VMOVUPD Y5, 64(SI)(R8*1)
+done526:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, 64(BX)(R8*1)
+	VMOVUPD Y3, (BX)(R9*1)
+	VMOVUPD Y4, 32(BX)(R9*1)
+	VMOVUPD Y5, 64(BX)(R9*1)
 	DECQ    DI
-	JNZ     loop425
+	JNZ     loop523
 
-done426:
+done524:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done434
+	JZ    done528
 
-loop433:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip436
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Y0
-	VMOVUPD 32(R9)(R10*1), Y1
-	VMOVUPD 64(R9)(R10*1), Y2
-	JMP     end435
+loop527:
+	MOVL    4(AX), R8
+	VMOVUPD (SI)(R8*1), Y0
+	VMOVUPD 32(SI)(R8*1), Y1
+	VMOVUPD 64(SI)(R8*1), Y2
+	MOVL    (AX), R9
+	ADDQ    $+8, AX
+	TESTQ   R9, R9
+	JZ      done530
 
-skip436:
-	VBROADCASTSD (R9), Y2
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Y2, Y0
-	VMULPD       32(R11)(R12*1), Y2, Y1
-	VMULPD       64(R11)(R12*1), Y2, Y2
-	TESTQ        R10, R10
-	JZ           done438
-
-loop437:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Y3
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y3, Y0
-	VFMADD231PD  32(R11)(R12*1), Y3, Y1
-	VFMADD231PD  64(R11)(R12*1), Y3, Y2
-	DECQ         R10
-	JNZ          loop437
-
-done438:
-end435:
-	ADDQ  $+8, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done440
-
-loop439:
+loop529:
 	MOVL         4(AX), R10
 	VBROADCASTSD (CX)(R10*1), Y3
 	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Y4
+	VMOVUPD      (DX)(R10*1), Y4
 	VFMADD231PD  Y4, Y3, Y0
-	VMOVUPD      32(BX)(R10*1), Y4
+	VMOVUPD      32(DX)(R10*1), Y4
 	VFMADD231PD  Y4, Y3, Y1
-	VMOVUPD      64(BX)(R10*1), Y4
+	VMOVUPD      64(DX)(R10*1), Y4
 	VFMADD231PD  Y4, Y3, Y2
 	ADDQ         $+8, AX
 	DECQ         R9
-	JNZ          loop439
+	JNZ          loop529
 
-done440:
-	MOVL    4(R8), R8
-	VMOVUPD Y0, (SI)(R8*1)
-	VMOVUPD Y1, 32(SI)(R8*1)
-	VMOVUPD Y2, 64(SI)(R8*1)
+done530:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, 64(BX)(R8*1)
 	DECQ    DI
-	JNZ     loop433
+	JNZ     loop527
 
-done434:
+done528:
 	VZEROUPPER
 	RET
+	JMP end513
 
-skip416:
-	CMPQ  vectors+8(FP), $+2
-	JNE   skip441
+skip514:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done443
+	JZ    done532
 
-loop442:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip445
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Y0
-	VMOVUPD 32(R9)(R10*1), Y1
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Y2
-	VMOVUPD 32(R9)(R10*1), Y3
-	MOVL    12(R8), R10
-	VMOVUPD (R9)(R10*1), Y4
-	VMOVUPD 32(R9)(R10*1), Y5
-	JMP     end444
-
-skip445:
-	VBROADCASTSD (R9), Y5
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Y5, Y0
-	VMULPD       32(R11)(R12*1), Y5, Y1
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Y5, Y2
-	VMULPD       32(R11)(R12*1), Y5, Y3
-	MOVL         12(R8), R12
-	VMULPD       (R11)(R12*1), Y5, Y4
-	VMULPD       32(R11)(R12*1), Y5, Y5
-	TESTQ        R10, R10
-	JZ           done447
-
-loop446:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Y6
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y6, Y0
-	VFMADD231PD  32(R11)(R12*1), Y6, Y1
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y6, Y2
-	VFMADD231PD  32(R11)(R12*1), Y6, Y3
-	MOVL         12(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y6, Y4
-	VFMADD231PD  32(R11)(R12*1), Y6, Y5
-	DECQ         R10
-	JNZ          loop446
-
-done447:
-end444:
-	ADDQ  $+16, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done449
-
-loop448:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y6
+loop531:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
 	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y7
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done534
+
+loop533:
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Y3
+	VMULPD       (SI)(R9*1), Y3, Y1
+	VMULPD       32(SI)(R9*1), Y3, Y2
+	VMULPD       64(SI)(R9*1), Y3, Y3
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done536
+
+loop535:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Y4
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R9*1), Y4, Y1
+	VFMADD231PD  32(R13)(R9*1), Y4, Y2
+	VFMADD231PD  64(R13)(R9*1), Y4, Y3
+	DECQ         R12
+	JNZ          loop535
+
+done536:
+	VFMADD231PD (R10)(R9*1), Y0, Y1
+	VFMADD231PD 32(R10)(R9*1), Y0, Y2
+	VFMADD231PD 64(R10)(R9*1), Y0, Y3
+	VMOVUPD     Y1, (BX)(R9*1)
+	VMOVUPD     Y2, 32(BX)(R9*1)
+	VMOVUPD     Y3, 64(BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop533
+
+done534:
+	DECQ DI
+	JNZ  loop531
+
+done532:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done538
+
+loop537:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
 	MOVL         12(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y8
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Y8
+	VMULPD       (SI)(R8*1), Y8, Y0
+	VMULPD       32(SI)(R8*1), Y8, Y1
+	VMULPD       64(SI)(R8*1), Y8, Y2
+	VMULPD       (SI)(R9*1), Y8, Y3
+	VMULPD       32(SI)(R9*1), Y8, Y4
+	VMULPD       64(SI)(R9*1), Y8, Y5
+	VMULPD       (SI)(R10*1), Y8, Y6
+	VMULPD       32(SI)(R10*1), Y8, Y7
+	VMULPD       64(SI)(R10*1), Y8, Y8
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done540
+
+loop539:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Y9
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R8*1), Y9, Y0
+	VFMADD231PD  32(R13)(R8*1), Y9, Y1
+	VFMADD231PD  64(R13)(R8*1), Y9, Y2
+	VFMADD231PD  (R13)(R9*1), Y9, Y3
+	VFMADD231PD  32(R13)(R9*1), Y9, Y4
+	VFMADD231PD  64(R13)(R9*1), Y9, Y5
+	VFMADD231PD  (R13)(R10*1), Y9, Y6
+	VFMADD231PD  32(R13)(R10*1), Y9, Y7
+	VFMADD231PD  64(R13)(R10*1), Y9, Y8
+	DECQ         R12
+	JNZ          loop539
+
+done540:
+	MOVL  (AX), R11
+	ADDQ  $+16, AX
+	TESTQ R11, R11
+	JZ    done542
+
+loop541:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y9
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y10
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y11
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Y12
+	VFMADD231PD  Y12, Y9, Y0
+	VFMADD231PD  Y12, Y10, Y3
+	VFMADD231PD  Y12, Y11, Y6
+	VMOVUPD      32(DX)(R12*1), Y12
+	VFMADD231PD  Y12, Y9, Y1
+	VFMADD231PD  Y12, Y10, Y4
+	VFMADD231PD  Y12, Y11, Y7
+	VMOVUPD      64(DX)(R12*1), Y12
+	VFMADD231PD  Y12, Y9, Y2
+	VFMADD231PD  Y12, Y10, Y5
+	VFMADD231PD  Y12, Y11, Y8
+	ADDQ         $+16, AX
+	DECQ         R11
+	JNZ          loop541
+
+done542:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, 64(BX)(R8*1)
+	VMOVUPD Y3, (BX)(R9*1)
+	VMOVUPD Y4, 32(BX)(R9*1)
+	VMOVUPD Y5, 64(BX)(R9*1)
+	VMOVUPD Y6, (BX)(R10*1)
+	VMOVUPD Y7, 32(BX)(R10*1)
+	VMOVUPD Y8, 64(BX)(R10*1)
+	DECQ    DI
+	JNZ     loop537
+
+done538:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done544
+
+loop543:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVQ         bases+56(FP), R10
+	MOVQ         baseCount+64(FP), R11
+	VBROADCASTSD (R10), Y5
+	VMULPD       (SI)(R8*1), Y5, Y0
+	VMULPD       32(SI)(R8*1), Y5, Y1
+	VMULPD       64(SI)(R8*1), Y5, Y2
+	VMULPD       (SI)(R9*1), Y5, Y3
+	VMULPD       32(SI)(R9*1), Y5, Y4
+	VMULPD       64(SI)(R9*1), Y5, Y5
+	DECQ         R11
+	TESTQ        R11, R11
+	JZ           done546
+
+loop545:
+	ADDQ         $+16, R10
+	VBROADCASTSD (R10), Y6
+	MOVQ         8(R10), R12
+	ADDQ         panels+32(FP), R12
+	VFMADD231PD  (R12)(R8*1), Y6, Y0
+	VFMADD231PD  32(R12)(R8*1), Y6, Y1
+	VFMADD231PD  64(R12)(R8*1), Y6, Y2
+	VFMADD231PD  (R12)(R9*1), Y6, Y3
+	VFMADD231PD  32(R12)(R9*1), Y6, Y4
+	VFMADD231PD  64(R12)(R9*1), Y6, Y5
+	DECQ         R11
+	JNZ          loop545
+
+done546:
+	MOVL  (AX), R10
+	ADDQ  $+12, AX
+	TESTQ R10, R10
+	JZ    done548
+
+loop547:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y6
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y7
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VFMADD231PD  Y8, Y7, Y3
+	VMOVUPD      32(DX)(R11*1), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VFMADD231PD  Y8, Y7, Y4
+	VMOVUPD      64(DX)(R11*1), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VFMADD231PD  Y8, Y7, Y5
+	ADDQ         $+12, AX
+	DECQ         R10
+	JNZ          loop547
+
+done548:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, 64(BX)(R8*1)
+	VMOVUPD Y3, (BX)(R9*1)
+	VMOVUPD Y4, 32(BX)(R9*1)
+	VMOVUPD Y5, 64(BX)(R9*1)
+	DECQ    DI
+	JNZ     loop543
+
+done544:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done550
+
+loop549:
+	MOVL         4(AX), R8
+	MOVQ         bases+56(FP), R9
+	MOVQ         baseCount+64(FP), R10
+	VBROADCASTSD (R9), Y2
+	VMULPD       (SI)(R8*1), Y2, Y0
+	VMULPD       32(SI)(R8*1), Y2, Y1
+	VMULPD       64(SI)(R8*1), Y2, Y2
+	DECQ         R10
+	TESTQ        R10, R10
+	JZ           done552
+
+loop551:
+	ADDQ         $+16, R9
+	VBROADCASTSD (R9), Y3
+	MOVQ         8(R9), R11
+	ADDQ         panels+32(FP), R11
+	VFMADD231PD  (R11)(R8*1), Y3, Y0
+	VFMADD231PD  32(R11)(R8*1), Y3, Y1
+	VFMADD231PD  64(R11)(R8*1), Y3, Y2
+	DECQ         R10
+	JNZ          loop551
+
+done552:
+	MOVL  (AX), R9
+	ADDQ  $+8, AX
+	TESTQ R9, R9
+	JZ    done554
+
+loop553:
+	MOVL         4(AX), R10
+	VBROADCASTSD (CX)(R10*1), Y3
 	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Y9
+	VMOVUPD      (DX)(R10*1), Y4
+	VFMADD231PD  Y4, Y3, Y0
+	VMOVUPD      32(DX)(R10*1), Y4
+	VFMADD231PD  Y4, Y3, Y1
+	VMOVUPD      64(DX)(R10*1), Y4
+	VFMADD231PD  Y4, Y3, Y2
+	ADDQ         $+8, AX
+	DECQ         R9
+	JNZ          loop553
+
+done554:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, 64(BX)(R8*1)
+	DECQ    DI
+	JNZ     loop549
+
+done550:
+	VZEROUPPER
+	RET
+
+end513:
+skip512:
+	CMPQ  vectors+8(FP), $+2
+	JNE   skip555
+	CMPQ  baseCount+64(FP), $+1
+	JNE   skip557
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done559
+
+loop558:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
+	MOVL         8(AX), R10
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done561
+
+loop560:
+	VMOVUPD     (SI)(R9*1), Y1
+	VMOVUPD     32(SI)(R9*1), Y2
+	VFMADD231PD (R10)(R9*1), Y0, Y1
+	VFMADD231PD 32(R10)(R9*1), Y0, Y2
+	VMOVUPD     Y1, (BX)(R9*1)
+	VMOVUPD     Y2, 32(BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop560
+
+done561:
+	DECQ DI
+	JNZ  loop558
+
+done559:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done563
+
+loop562:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	MOVL    12(AX), R10
+	VMOVUPD (SI)(R8*1), Y0
+	VMOVUPD 32(SI)(R8*1), Y1
+	VMOVUPD (SI)(R9*1), Y2
+	VMOVUPD 32(SI)(R9*1), Y3
+	VMOVUPD (SI)(R10*1), Y4
+	VMOVUPD 32(SI)(R10*1), Y5
+	MOVL    (AX), R11
+	ADDQ    $+16, AX
+	TESTQ   R11, R11
+	JZ      done565
+
+loop564:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y6
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y7
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y8
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Y9
 	VFMADD231PD  Y9, Y6, Y0
 	VFMADD231PD  Y9, Y7, Y2
 	VFMADD231PD  Y9, Y8, Y4
-	VMOVUPD      32(BX)(R10*1), Y9
+	VMOVUPD      32(DX)(R12*1), Y9
 	VFMADD231PD  Y9, Y6, Y1
 	VFMADD231PD  Y9, Y7, Y3
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $+16, AX
-	DECQ         R9
-	JNZ          loop448
+	DECQ         R11
+	JNZ          loop564
 
-done449:
-	MOVL    4(R8), R9
-	VMOVUPD Y0, (SI)(R9*1)
-	VMOVUPD Y1, 32(SI)(R9*1)
-	MOVL    8(R8), R9
-	VMOVUPD Y2, (SI)(R9*1)
-	VMOVUPD Y3, 32(SI)(R9*1)
-	MOVL    12(R8), R8
-	VMOVUPD Y4, (SI)(R8*1)
-	VMOVUPD Y5, 32(SI)(R8*1)
+done565:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, (BX)(R9*1)
+	VMOVUPD Y3, 32(BX)(R9*1)
+	VMOVUPD Y4, (BX)(R10*1)
+	VMOVUPD Y5, 32(BX)(R10*1)
 	DECQ    DI
-	JNZ     loop442
+	JNZ     loop562
 
-done443:
+done563:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done451
+	JZ    done567
 
-loop450:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip453
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Y0
-	VMOVUPD 32(R9)(R10*1), Y1
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Y2
-	VMOVUPD 32(R9)(R10*1), Y3
-	JMP     end452
+loop566:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	VMOVUPD (SI)(R8*1), Y0
+	VMOVUPD 32(SI)(R8*1), Y1
+	VMOVUPD (SI)(R9*1), Y2
+	VMOVUPD 32(SI)(R9*1), Y3
+	MOVL    (AX), R10
+	ADDQ    $+12, AX
+	TESTQ   R10, R10
+	JZ      done569
 
-skip453:
-	VBROADCASTSD (R9), Y3
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Y3, Y0
-	VMULPD       32(R11)(R12*1), Y3, Y1
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Y3, Y2
-	VMULPD       32(R11)(R12*1), Y3, Y3
-	TESTQ        R10, R10
-	JZ           done455
-
-loop454:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Y4
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y4, Y0
-	VFMADD231PD  32(R11)(R12*1), Y4, Y1
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y4, Y2
-	VFMADD231PD  32(R11)(R12*1), Y4, Y3
-	DECQ         R10
-	JNZ          loop454
-
-done455:
-end452:
-	ADDQ  $+12, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done457
-
-loop456:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y4
-	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y5
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Y6
+loop568:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y4
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y5
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Y6
 	VFMADD231PD  Y6, Y4, Y0
 	VFMADD231PD  Y6, Y5, Y2
-	VMOVUPD      32(BX)(R10*1), Y6
+	VMOVUPD      32(DX)(R11*1), Y6
 	VFMADD231PD  Y6, Y4, Y1
 	VFMADD231PD  Y6, Y5, Y3
 	ADDQ         $+12, AX
-	DECQ         R9
-	JNZ          loop456
+	DECQ         R10
+	JNZ          loop568
 
-done457:
-	MOVL    4(R8), R9
-	VMOVUPD Y0, (SI)(R9*1)
-	VMOVUPD Y1, 32(SI)(R9*1)
-	MOVL    8(R8), R8
-	VMOVUPD Y2, (SI)(R8*1)
-	VMOVUPD Y3, 32(SI)(R8*1)
+done569:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, (BX)(R9*1)
+	VMOVUPD Y3, 32(BX)(R9*1)
 	DECQ    DI
-	JNZ     loop450
+	JNZ     loop566
 
-done451:
+done567:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done459
+	JZ    done571
 
-loop458:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip461
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Y0
-	VMOVUPD 32(R9)(R10*1), Y1
-	JMP     end460
+loop570:
+	MOVL    4(AX), R8
+	VMOVUPD (SI)(R8*1), Y0
+	VMOVUPD 32(SI)(R8*1), Y1
+	MOVL    (AX), R9
+	ADDQ    $+8, AX
+	TESTQ   R9, R9
+	JZ      done573
 
-skip461:
-	VBROADCASTSD (R9), Y1
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Y1, Y0
-	VMULPD       32(R11)(R12*1), Y1, Y1
-	TESTQ        R10, R10
-	JZ           done463
-
-loop462:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Y2
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y2, Y0
-	VFMADD231PD  32(R11)(R12*1), Y2, Y1
-	DECQ         R10
-	JNZ          loop462
-
-done463:
-end460:
-	ADDQ  $+8, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done465
-
-loop464:
+loop572:
 	MOVL         4(AX), R10
 	VBROADCASTSD (CX)(R10*1), Y2
 	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Y3
+	VMOVUPD      (DX)(R10*1), Y3
 	VFMADD231PD  Y3, Y2, Y0
-	VMOVUPD      32(BX)(R10*1), Y3
+	VMOVUPD      32(DX)(R10*1), Y3
 	VFMADD231PD  Y3, Y2, Y1
 	ADDQ         $+8, AX
 	DECQ         R9
-	JNZ          loop464
+	JNZ          loop572
 
-done465:
-	MOVL    4(R8), R8
-	VMOVUPD Y0, (SI)(R8*1)
-	VMOVUPD Y1, 32(SI)(R8*1)
+done573:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
 	DECQ    DI
-	JNZ     loop458
+	JNZ     loop570
 
-done459:
+done571:
 	VZEROUPPER
 	RET
+	JMP end556
 
-skip441:
-	CMPQ  vectors+8(FP), $+1
-	JNE   skip466
+skip557:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done468
+	JZ    done575
 
-loop467:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip470
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Y0
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Y1
-	MOVL    12(R8), R10
-	VMOVUPD (R9)(R10*1), Y2
-	JMP     end469
+loop574:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
+	MOVL         8(AX), R10
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done577
 
-skip470:
+loop576:
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Y2
+	VMULPD       (SI)(R9*1), Y2, Y1
+	VMULPD       32(SI)(R9*1), Y2, Y2
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done579
+
+loop578:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Y3
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R9*1), Y3, Y1
+	VFMADD231PD  32(R13)(R9*1), Y3, Y2
+	DECQ         R12
+	JNZ          loop578
+
+done579:
+	VFMADD231PD (R10)(R9*1), Y0, Y1
+	VFMADD231PD 32(R10)(R9*1), Y0, Y2
+	VMOVUPD     Y1, (BX)(R9*1)
+	VMOVUPD     Y2, 32(BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop576
+
+done577:
+	DECQ DI
+	JNZ  loop574
+
+done575:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done581
+
+loop580:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVL         12(AX), R10
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Y5
+	VMULPD       (SI)(R8*1), Y5, Y0
+	VMULPD       32(SI)(R8*1), Y5, Y1
+	VMULPD       (SI)(R9*1), Y5, Y2
+	VMULPD       32(SI)(R9*1), Y5, Y3
+	VMULPD       (SI)(R10*1), Y5, Y4
+	VMULPD       32(SI)(R10*1), Y5, Y5
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done583
+
+loop582:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Y6
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R8*1), Y6, Y0
+	VFMADD231PD  32(R13)(R8*1), Y6, Y1
+	VFMADD231PD  (R13)(R9*1), Y6, Y2
+	VFMADD231PD  32(R13)(R9*1), Y6, Y3
+	VFMADD231PD  (R13)(R10*1), Y6, Y4
+	VFMADD231PD  32(R13)(R10*1), Y6, Y5
+	DECQ         R12
+	JNZ          loop582
+
+done583:
+	MOVL  (AX), R11
+	ADDQ  $+16, AX
+	TESTQ R11, R11
+	JZ    done585
+
+loop584:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y6
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y7
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y8
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Y9
+	VFMADD231PD  Y9, Y6, Y0
+	VFMADD231PD  Y9, Y7, Y2
+	VFMADD231PD  Y9, Y8, Y4
+	VMOVUPD      32(DX)(R12*1), Y9
+	VFMADD231PD  Y9, Y6, Y1
+	VFMADD231PD  Y9, Y7, Y3
+	VFMADD231PD  Y9, Y8, Y5
+	ADDQ         $+16, AX
+	DECQ         R11
+	JNZ          loop584
+
+done585:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, (BX)(R9*1)
+	VMOVUPD Y3, 32(BX)(R9*1)
+	VMOVUPD Y4, (BX)(R10*1)
+	VMOVUPD Y5, 32(BX)(R10*1)
+	DECQ    DI
+	JNZ     loop580
+
+done581:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done587
+
+loop586:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVQ         bases+56(FP), R10
+	MOVQ         baseCount+64(FP), R11
+	VBROADCASTSD (R10), Y3
+	VMULPD       (SI)(R8*1), Y3, Y0
+	VMULPD       32(SI)(R8*1), Y3, Y1
+	VMULPD       (SI)(R9*1), Y3, Y2
+	VMULPD       32(SI)(R9*1), Y3, Y3
+	DECQ         R11
+	TESTQ        R11, R11
+	JZ           done589
+
+loop588:
+	ADDQ         $+16, R10
+	VBROADCASTSD (R10), Y4
+	MOVQ         8(R10), R12
+	ADDQ         panels+32(FP), R12
+	VFMADD231PD  (R12)(R8*1), Y4, Y0
+	VFMADD231PD  32(R12)(R8*1), Y4, Y1
+	VFMADD231PD  (R12)(R9*1), Y4, Y2
+	VFMADD231PD  32(R12)(R9*1), Y4, Y3
+	DECQ         R11
+	JNZ          loop588
+
+done589:
+	MOVL  (AX), R10
+	ADDQ  $+12, AX
+	TESTQ R10, R10
+	JZ    done591
+
+loop590:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y4
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y5
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VFMADD231PD  Y6, Y5, Y2
+	VMOVUPD      32(DX)(R11*1), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VFMADD231PD  Y6, Y5, Y3
+	ADDQ         $+12, AX
+	DECQ         R10
+	JNZ          loop590
+
+done591:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	VMOVUPD Y2, (BX)(R9*1)
+	VMOVUPD Y3, 32(BX)(R9*1)
+	DECQ    DI
+	JNZ     loop586
+
+done587:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done593
+
+loop592:
+	MOVL         4(AX), R8
+	MOVQ         bases+56(FP), R9
+	MOVQ         baseCount+64(FP), R10
+	VBROADCASTSD (R9), Y1
+	VMULPD       (SI)(R8*1), Y1, Y0
+	VMULPD       32(SI)(R8*1), Y1, Y1
+	DECQ         R10
+	TESTQ        R10, R10
+	JZ           done595
+
+loop594:
+	ADDQ         $+16, R9
 	VBROADCASTSD (R9), Y2
 	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Y2, Y0
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Y2, Y1
-	MOVL         12(R8), R12
-	VMULPD       (R11)(R12*1), Y2, Y2
-	TESTQ        R10, R10
-	JZ           done472
-
-loop471:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Y3
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y3, Y0
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y3, Y1
-	MOVL         12(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y3, Y2
+	ADDQ         panels+32(FP), R11
+	VFMADD231PD  (R11)(R8*1), Y2, Y0
+	VFMADD231PD  32(R11)(R8*1), Y2, Y1
 	DECQ         R10
-	JNZ          loop471
+	JNZ          loop594
 
-done472:
-end469:
-	ADDQ  $+16, AX
-	MOVL  (R8), R9
+done595:
+	MOVL  (AX), R9
+	ADDQ  $+8, AX
 	TESTQ R9, R9
-	JZ    done474
+	JZ    done597
 
-loop473:
+loop596:
 	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y3
-	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y4
-	MOVL         12(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y5
+	VBROADCASTSD (CX)(R10*1), Y2
 	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Y6
+	VMOVUPD      (DX)(R10*1), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VMOVUPD      32(DX)(R10*1), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+8, AX
+	DECQ         R9
+	JNZ          loop596
+
+done597:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, 32(BX)(R8*1)
+	DECQ    DI
+	JNZ     loop592
+
+done593:
+	VZEROUPPER
+	RET
+
+end556:
+skip555:
+	CMPQ  vectors+8(FP), $+1
+	JNE   skip598
+	CMPQ  baseCount+64(FP), $+1
+	JNE   skip600
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done602
+
+loop601:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
+	MOVL         8(AX), R10
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done604
+
+loop603:
+	VMOVUPD     (SI)(R9*1), Y1
+	VFMADD231PD (R10)(R9*1), Y0, Y1
+	VMOVUPD     Y1, (BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop603
+
+done604:
+	DECQ DI
+	JNZ  loop601
+
+done602:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done606
+
+loop605:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	MOVL    12(AX), R10
+	VMOVUPD (SI)(R8*1), Y0
+	VMOVUPD (SI)(R9*1), Y1
+	VMOVUPD (SI)(R10*1), Y2
+	MOVL    (AX), R11
+	ADDQ    $+16, AX
+	TESTQ   R11, R11
+	JZ      done608
+
+loop607:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y3
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y4
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y5
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Y6
 	VFMADD231PD  Y6, Y3, Y0
 	VFMADD231PD  Y6, Y4, Y1
 	VFMADD231PD  Y6, Y5, Y2
 	ADDQ         $+16, AX
-	DECQ         R9
-	JNZ          loop473
+	DECQ         R11
+	JNZ          loop607
 
-done474:
-	MOVL    4(R8), R9
-	VMOVUPD Y0, (SI)(R9*1)
-	MOVL    8(R8), R9
-	VMOVUPD Y1, (SI)(R9*1)
-	MOVL    12(R8), R8
-	VMOVUPD Y2, (SI)(R8*1)
+done608:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, (BX)(R9*1)
+	VMOVUPD Y2, (BX)(R10*1)
 	DECQ    DI
-	JNZ     loop467
+	JNZ     loop605
 
-done468:
+done606:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done476
+	JZ    done610
 
-loop475:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip478
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Y0
-	MOVL    8(R8), R10
-	VMOVUPD (R9)(R10*1), Y1
-	JMP     end477
+loop609:
+	MOVL    4(AX), R8
+	MOVL    8(AX), R9
+	VMOVUPD (SI)(R8*1), Y0
+	VMOVUPD (SI)(R9*1), Y1
+	MOVL    (AX), R10
+	ADDQ    $+12, AX
+	TESTQ   R10, R10
+	JZ      done612
 
-skip478:
-	VBROADCASTSD (R9), Y1
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Y1, Y0
-	MOVL         8(R8), R12
-	VMULPD       (R11)(R12*1), Y1, Y1
-	TESTQ        R10, R10
-	JZ           done480
-
-loop479:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Y2
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y2, Y0
-	MOVL         8(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y2, Y1
-	DECQ         R10
-	JNZ          loop479
-
-done480:
-end477:
-	ADDQ  $+12, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done482
-
-loop481:
-	MOVL         4(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y2
-	MOVL         8(AX), R10
-	VBROADCASTSD (CX)(R10*1), Y3
-	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Y4
+loop611:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y2
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y3
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Y4
 	VFMADD231PD  Y4, Y2, Y0
 	VFMADD231PD  Y4, Y3, Y1
 	ADDQ         $+12, AX
-	DECQ         R9
-	JNZ          loop481
+	DECQ         R10
+	JNZ          loop611
 
-done482:
-	MOVL    4(R8), R9
-	VMOVUPD Y0, (SI)(R9*1)
-	MOVL    8(R8), R8
-	VMOVUPD Y1, (SI)(R8*1)
+done612:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, (BX)(R9*1)
 	DECQ    DI
-	JNZ     loop475
+	JNZ     loop609
 
-done476:
+done610:
 	MOVL  (AX), DI
 	ADDQ  $+4, AX
 	TESTQ DI, DI
-	JZ    done484
+	JZ    done614
 
-loop483:
-	MOVQ    AX, R8
-	MOVQ    bases+48(FP), R9
-	MOVQ    baseCount+56(FP), R10
-	DECQ    R10
-	CMPQ    R10, $+0
-	JNE     skip486
-	MOVQ    8(R9), R9
-	ADDQ    DX, R9
-	MOVL    4(R8), R10
-	VMOVUPD (R9)(R10*1), Y0
-	JMP     end485
+loop613:
+	MOVL    4(AX), R8
+	VMOVUPD (SI)(R8*1), Y0
+	MOVL    (AX), R9
+	ADDQ    $+8, AX
+	TESTQ   R9, R9
+	JZ      done616
 
-skip486:
-	VBROADCASTSD (R9), Y0
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VMULPD       (R11)(R12*1), Y0, Y0
-	TESTQ        R10, R10
-	JZ           done488
-
-loop487:
-	ADDQ         $+16, R9
-	VBROADCASTSD (R9), Y1
-	MOVQ         8(R9), R11
-	ADDQ         DX, R11
-	MOVL         4(R8), R12
-	VFMADD231PD  (R11)(R12*1), Y1, Y0
-	DECQ         R10
-	JNZ          loop487
-
-done488:
-end485:
-	ADDQ  $+8, AX
-	MOVL  (R8), R9
-	TESTQ R9, R9
-	JZ    done490
-
-loop489:
+loop615:
 	MOVL         4(AX), R10
 	VBROADCASTSD (CX)(R10*1), Y1
 	MOVL         (AX), R10
-	VMOVUPD      (BX)(R10*1), Y2
+	VMOVUPD      (DX)(R10*1), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+8, AX
 	DECQ         R9
-	JNZ          loop489
+	JNZ          loop615
 
-done490:
-	MOVL    4(R8), R8
-	VMOVUPD Y0, (SI)(R8*1)
+done616:
+	VMOVUPD Y0, (BX)(R8*1)
 	DECQ    DI
-	JNZ     loop483
+	JNZ     loop613
 
-done484:
+done614:
+	VZEROUPPER
+	RET
+	JMP end599
+
+skip600:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done618
+
+loop617:
+	MOVL         (AX), R8
+	MOVL         4(AX), R9
+	MOVL         8(AX), R10
+	MOVL         12(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y0
+	SUBQ         R9, R10
+	ADDQ         DX, R10
+	ADDQ         $+16, AX
+	TESTQ        R8, R8
+	JZ           done620
+
+loop619:
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Y1
+	VMULPD       (SI)(R9*1), Y1, Y1
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done622
+
+loop621:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Y2
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R9*1), Y2, Y1
+	DECQ         R12
+	JNZ          loop621
+
+done622:
+	VFMADD231PD (R10)(R9*1), Y0, Y1
+	VMOVUPD     Y1, (BX)(R9*1)
+	ADDQ        rowBytes+16(FP), R9
+	DECQ        R8
+	JNZ         loop619
+
+done620:
+	DECQ DI
+	JNZ  loop617
+
+done618:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done624
+
+loop623:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVL         12(AX), R10
+	MOVQ         bases+56(FP), R11
+	MOVQ         baseCount+64(FP), R12
+	VBROADCASTSD (R11), Y2
+	VMULPD       (SI)(R8*1), Y2, Y0
+	VMULPD       (SI)(R9*1), Y2, Y1
+	VMULPD       (SI)(R10*1), Y2, Y2
+	DECQ         R12
+	TESTQ        R12, R12
+	JZ           done626
+
+loop625:
+	ADDQ         $+16, R11
+	VBROADCASTSD (R11), Y3
+	MOVQ         8(R11), R13
+	ADDQ         panels+32(FP), R13
+	VFMADD231PD  (R13)(R8*1), Y3, Y0
+	VFMADD231PD  (R13)(R9*1), Y3, Y1
+	VFMADD231PD  (R13)(R10*1), Y3, Y2
+	DECQ         R12
+	JNZ          loop625
+
+done626:
+	MOVL  (AX), R11
+	ADDQ  $+16, AX
+	TESTQ R11, R11
+	JZ    done628
+
+loop627:
+	MOVL         4(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y3
+	MOVL         8(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y4
+	MOVL         12(AX), R12
+	VBROADCASTSD (CX)(R12*1), Y5
+	MOVL         (AX), R12
+	VMOVUPD      (DX)(R12*1), Y6
+	VFMADD231PD  Y6, Y3, Y0
+	VFMADD231PD  Y6, Y4, Y1
+	VFMADD231PD  Y6, Y5, Y2
+	ADDQ         $+16, AX
+	DECQ         R11
+	JNZ          loop627
+
+done628:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, (BX)(R9*1)
+	VMOVUPD Y2, (BX)(R10*1)
+	DECQ    DI
+	JNZ     loop623
+
+done624:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done630
+
+loop629:
+	MOVL         4(AX), R8
+	MOVL         8(AX), R9
+	MOVQ         bases+56(FP), R10
+	MOVQ         baseCount+64(FP), R11
+	VBROADCASTSD (R10), Y1
+	VMULPD       (SI)(R8*1), Y1, Y0
+	VMULPD       (SI)(R9*1), Y1, Y1
+	DECQ         R11
+	TESTQ        R11, R11
+	JZ           done632
+
+loop631:
+	ADDQ         $+16, R10
+	VBROADCASTSD (R10), Y2
+	MOVQ         8(R10), R12
+	ADDQ         panels+32(FP), R12
+	VFMADD231PD  (R12)(R8*1), Y2, Y0
+	VFMADD231PD  (R12)(R9*1), Y2, Y1
+	DECQ         R11
+	JNZ          loop631
+
+done632:
+	MOVL  (AX), R10
+	ADDQ  $+12, AX
+	TESTQ R10, R10
+	JZ    done634
+
+loop633:
+	MOVL         4(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y2
+	MOVL         8(AX), R11
+	VBROADCASTSD (CX)(R11*1), Y3
+	MOVL         (AX), R11
+	VMOVUPD      (DX)(R11*1), Y4
+	VFMADD231PD  Y4, Y2, Y0
+	VFMADD231PD  Y4, Y3, Y1
+	ADDQ         $+12, AX
+	DECQ         R10
+	JNZ          loop633
+
+done634:
+	VMOVUPD Y0, (BX)(R8*1)
+	VMOVUPD Y1, (BX)(R9*1)
+	DECQ    DI
+	JNZ     loop629
+
+done630:
+	MOVL  (AX), DI
+	ADDQ  $+4, AX
+	TESTQ DI, DI
+	JZ    done636
+
+loop635:
+	MOVL         4(AX), R8
+	MOVQ         bases+56(FP), R9
+	MOVQ         baseCount+64(FP), R10
+	VBROADCASTSD (R9), Y0
+	VMULPD       (SI)(R8*1), Y0, Y0
+	DECQ         R10
+	TESTQ        R10, R10
+	JZ           done638
+
+loop637:
+	ADDQ         $+16, R9
+	VBROADCASTSD (R9), Y1
+	MOVQ         8(R9), R11
+	ADDQ         panels+32(FP), R11
+	VFMADD231PD  (R11)(R8*1), Y1, Y0
+	DECQ         R10
+	JNZ          loop637
+
+done638:
+	MOVL  (AX), R9
+	ADDQ  $+8, AX
+	TESTQ R9, R9
+	JZ    done640
+
+loop639:
+	MOVL         4(AX), R10
+	VBROADCASTSD (CX)(R10*1), Y1
+	MOVL         (AX), R10
+	VMOVUPD      (DX)(R10*1), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+8, AX
+	DECQ         R9
+	JNZ          loop639
+
+done640:
+	VMOVUPD Y0, (BX)(R8*1)
+	DECQ    DI
+	JNZ     loop635
+
+done636:
 	VZEROUPPER
 	RET
 
-skip466:
+end599:
+skip598:
 	VZEROUPPER
 	RET
 
@@ -6801,17 +8211,17 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-48
 	MOVQ  dstRow+40(FP), BX
 	MOVQ  rowTiles+0(FP), SI
 	TESTQ SI, SI
-	JZ    done492
+	JZ    done642
 
-loop491:
+loop641:
 	MOVQ  AX, DI
 	MOVQ  DX, R9
 	LEAQ  (AX)(CX*2), R8
 	MOVQ  colTiles+8(FP), R10
 	TESTQ R10, R10
-	JZ    done494
+	JZ    done644
 
-loop493:
+loop643:
 	VMOVUPD     (DI), X0
 	VINSERTF128 $0x01, (R8), Y0, Y0
 	VMOVUPD     (DI)(CX*1), X1
@@ -6833,14 +8243,14 @@ loop493:
 	ADDQ        $+32, DI
 	ADDQ        $+32, R8
 	DECQ        R10
-	JNZ         loop493
+	JNZ         loop643
 
-done494:
+done644:
 	LEAQ (AX)(CX*4), AX
 	ADDQ $+32, DX
 	DECQ SI
-	JNZ  loop491
+	JNZ  loop641
 
-done492:
+done642:
 	VZEROUPPER
 	RET

@@ -99,10 +99,10 @@ func (s *segment) run(slots []float64) {
 func (s *Sparse) run(values, panels []float64, u *Update) {
 	switch active {
 	case pathAVX512:
-		sparseAVX512(&s.code[0], s.width/8, at(values, 0), &panels[0], u.src, u.dst, &u.bases[0].weight, len(u.bases))
+		sparseAVX512(&s.code[0], s.width/8, 8*s.width, at(values, 0), &panels[0], u.src, u.dst, &u.bases[0].weight, len(u.bases))
 	case pathAVX2:
 		for j := 0; j < s.width; j += 16 {
-			sparseAVX2(&s.code[0], min(4, (s.width-j)/4), at(values, 0), &panels[j], u.src, u.dst, &u.bases[0].weight, len(u.bases))
+			sparseAVX2(&s.code[0], min(4, (s.width-j)/4), 8*s.width, at(values, 0), &panels[j], u.src, u.dst, &u.bases[0].weight, len(u.bases))
 		}
 	default:
 		s.runGo(values, panels, u)

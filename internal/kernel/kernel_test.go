@@ -33,7 +33,7 @@ func (a *arena) matrix(rows, cols int) Matrix {
 	return m
 }
 
-func (a *arena) vector(n int) []float64 { return a.matrix(1, n).Row(0) }
+func (a *arena) vector(n int) []float64 { return a.matrix(1, n).Data[:n] }
 
 // onEveryPath requires run to leave the same bits as it does on the Go twins.
 func onEveryPath(t *testing.T, seed int, run func(*arena)) {
@@ -142,9 +142,13 @@ func TestSparseMatchesItsTwinAndADenseProduct(t *testing.T) {
 			for i := range pattern {
 				pattern[i].Row = i
 				for j := a.rng.IntN(4) * 4; j < rows; j += 3 {
-					e := Entry{j, a.rng.IntN(len(values))}
-					pattern[i].Entries = append(pattern[i].Entries, e)
-					matrix.Set(i, j, values[e.Value])
+					pattern[i].Entries = append(pattern[i].Entries, Entry{j, a.rng.IntN(len(values))})
+				}
+				if i < seed%7 { // a run
+					pattern[i].Entries = []Entry{{i + 5, i / 4}}
+				}
+				for _, e := range pattern[i].Entries {
+					matrix.Set(i, e.Col, values[e.Value])
 				}
 			}
 			var want, term mat.Dense

@@ -27,10 +27,10 @@ func NewMatrix(rows, cols int) Matrix {
 }
 
 // Row returns row i, sharing its memory.
-func (m Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
+func (m *Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
 
 // View returns the rows × cols part whose corner is (i, j), sharing its memory.
-func (m Matrix) View(i, j, rows, cols int) Matrix {
+func (m *Matrix) View(i, j, rows, cols int) Matrix {
 	if rows == 0 || cols == 0 {
 		return Matrix{Rows: rows, Cols: cols}
 	}
@@ -40,7 +40,7 @@ func (m Matrix) View(i, j, rows, cols int) Matrix {
 
 // Slice returns count whole rows, from first on. Unlike a View it keeps the
 // padding of its last row, so its Data can be treated as one vector.
-func (m Matrix) Slice(first, count int) Matrix {
+func (m *Matrix) Slice(first, count int) Matrix {
 	return Matrix{count, m.Cols, m.Stride, m.Data[first*m.Stride : (first+count)*m.Stride]}
 }
 
@@ -62,8 +62,11 @@ func (m Matrix) CopyFrom(src Matrix) {
 	if m.Rows != src.Rows || m.Cols != src.Cols {
 		panic(errShape)
 	}
-	for i := range m.Rows {
-		copy(m.Row(i), src.Row(i))
+	// A product of no terms adds nothing to src, a whole tile at a time.
+	var p product
+	p.c, p.cRow, p.d, p.dRow = m.Data, m.Stride, src.Data, src.Stride
+	if m.Rows > 0 {
+		p.run(0, m.Rows, m.Cols)
 	}
 }
 

@@ -21,7 +21,12 @@ type SparseRow struct {
 // row-major panels of a fixed width. Rows with the same columns are computed
 // together, up to three at a time.
 //
-// The code has a section for each group size, largest first: the number of
+// Neighbouring rows that only scale neighbouring rows by one value, as in
+// ṗ = v, form a run and are computed as one long vector.
+//
+// The code starts with the number of runs, and for each its length and the
+// offsets of its first row, its first column and its value. It
+// then has a section for each group size, largest first: the number of
 // groups, then for each the number of columns and the offsets of its rows,
 // then for each column its offset and those of its values. Offsets are in bytes.
 type Sparse struct {
@@ -37,7 +42,7 @@ func NewSparse(rows []SparseRow, width int) *Sparse {
 		panic(errShape)
 	}
 	s := &Sparse{width: width}
-	groups := groupByPattern(rows)
+	groups := groupByPattern(s.encodeRuns(rows))
 	for size := maxGroup; size >= 1; size-- {
 		header := len(s.code)
 		s.code = append(s.code, 0)
@@ -49,6 +54,27 @@ func NewSparse(rows []SparseRow, width int) *Sparse {
 		}
 	}
 	return s
+}
+
+// encodeRuns returns the rows that are in no run.
+func (s *Sparse) encodeRuns(rows []SparseRow) (rest []SparseRow) {
+	s.code = append(s.code, 0)
+	for len(rows) > 0 {
+		first, length := rows[0], 0
+		for length < len(rows) && len(rows[length].Entries) == 1 && rows[length].Row == first.Row+length &&
+			rows[length].Entries[0] == (Entry{first.Entries[0].Col + length, first.Entries[0].Value}) {
+			length++
+		}
+		if length == 0 {
+			rest, rows = append(rest, first), rows[1:]
+			continue
+		}
+		e := first.Entries[0]
+		s.code[0]++
+		s.code = append(s.code, uint32(length), uint32(8*s.width*first.Row), uint32(8*s.width*e.Col), uint32(8*e.Value))
+		s.rows, s.nValues, rows = max(s.rows, first.Row+length, e.Col+length), max(s.nValues, e.Value+1), rows[length:]
+	}
+	return rest
 }
 
 func groupByPattern(rows []SparseRow) [][]SparseRow {
@@ -137,16 +163,31 @@ func (s *Sparse) runGo(values, panels []float64, u *Update) {
 			sum[j] = math.FMA(weight, v, sum[j])
 		}
 	}
-	for size := maxGroup; size >= 1; size-- {
-		groups := code[0]
+	start := func(offset uint32) {
+		axpyGo(sum, nil, u.bases[0].weight, row(u.bases[0].offset, offset))
+		for _, b := range u.bases[1:] {
+			add(b.weight, row(b.offset, offset))
+		}
+	}
+	count := func() uint32 {
+		n := code[0]
 		code = code[1:]
-		for range groups {
+		return n
+	}
+	for range count() {
+		for i := range code[0] {
+			skip := i * uint32(8*s.width)
+			start(code[1] + skip)
+			add(values[code[3]/8], row(u.src, code[2]+skip))
+			copy(row(u.dst, code[1]+skip), sum)
+		}
+		code = code[4:]
+	}
+	for size := maxGroup; size >= 1; size-- {
+		for range count() {
 			end := (int(code[0]) + 1) * (size + 1)
 			for r := 1; r <= size; r++ {
-				axpyGo(sum, nil, u.bases[0].weight, row(u.bases[0].offset, code[r]))
-				for _, b := range u.bases[1:] {
-					add(b.weight, row(b.offset, code[r]))
-				}
+				start(code[r])
 				for t := size + 1; t < end; t += size + 1 {
 					add(values[code[t+r]/8], row(u.src, code[t]))
 				}

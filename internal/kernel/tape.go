@@ -10,6 +10,7 @@ const (
 	OpMulAdd    Op = iota // A·B + C, rounded once
 	OpMulSub              // A·B − C
 	OpNegMulAdd           // C − A·B
+	OpNegMulSub           // −A·B − C
 	OpMul
 	OpAdd
 	OpSub
@@ -113,6 +114,8 @@ func (op Op) apply(dst, a, b, c *[Lanes]float64) {
 			dst[i] = math.FMA(a[i], b[i], -c[i])
 		case OpNegMulAdd:
 			dst[i] = math.FMA(-a[i], b[i], c[i])
+		case OpNegMulSub:
+			dst[i] = math.FMA(-a[i], b[i], -c[i])
 		case OpMul:
 			dst[i] = a[i] * b[i]
 		case OpAdd:

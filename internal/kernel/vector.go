@@ -7,11 +7,36 @@ func MulVec(dst, y []float64, alpha float64, a Matrix, x []float64) {
 	if len(x) != a.Cols || len(dst) != a.Rows || y != nil && len(y) != a.Rows {
 		panic(errShape)
 	}
-	mulVec(dst, y, alpha, a, x)
+	if a.Rows*a.Cols > tiny {
+		mulVec(dst, y, alpha, a, x)
+		return
+	}
+	for i := range dst {
+		sum := alpha * dotTiny(a.Data[i*a.Stride:], x)
+		if y != nil {
+			sum += y[i]
+		}
+		dst[i] = sum
+	}
+}
+
+// tiny is the number of products up to which a plain loop beats a call into
+// assembly. The choice depends on the size alone, so all paths still agree.
+const tiny = 24
+
+func dotTiny(a, x []float64) (sum float64) {
+	a = a[:len(x)]
+	for j, v := range x {
+		sum += a[j] * v
+	}
+	return sum
 }
 
 // Dot returns xᵀy.
 func Dot(x, y []float64) float64 {
+	if len(x) <= Lanes && len(x) == len(y) {
+		return dotTiny(x, y)
+	}
 	var sum [1]float64
 	MulVec(sum[:], nil, 1, RowMatrix(x), y)
 	return sum[0]

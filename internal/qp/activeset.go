@@ -2,9 +2,9 @@ package qp
 
 import "math"
 
-var warmIterations = 12
-
 const (
+	// warmIterations is about what the interior-point method would cost instead.
+	warmIterations = 20
 	maxRefinements = 8
 	// Refinement aims at the first relative residual, and settles for the second.
 	refinedResidual    = 1e-14
@@ -60,6 +60,13 @@ func (s *Solver) activeSet(limit int) bool {
 		if !s.correct() {
 			return false
 		}
+		if s.capacity.stages > 1 && s.allInside() {
+			// A plain Riccati solve needs no refinement, and expand will check it.
+			if !s.reposition(1) {
+				return true
+			}
+			continue
+		}
 		// The first solve is good to about the inverse of the stiffness.
 		if s.reposition(1e6) {
 			continue
@@ -70,6 +77,15 @@ func (s *Solver) activeSet(limit int) bool {
 		}
 	}
 	return false
+}
+
+func (s *Solver) allInside() bool {
+	for i := range s.rows {
+		if s.rows[i].position != inside {
+			return false
+		}
+	}
+	return true
 }
 
 // correct takes one Newton step on the problem with the rows held in position.
@@ -120,6 +136,9 @@ func (s *Solver) reposition(slack float64) (moved bool) {
 	}
 	for i := range s.rows {
 		r := &s.rows[i]
+		if r.position == inside && r.lower <= r.value && r.value <= r.upper {
+			continue
+		}
 		if next := r.nextPosition(slack*r.noise(energy), slack*1e-13*forces/r.reach); next != r.position {
 			r.position, moved = next, true
 			r.setWeight()

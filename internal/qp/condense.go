@@ -131,19 +131,31 @@ func (c *condenser) addHessian(hessian kernel.Matrix, s *Stage, state kernel.Mat
 	for j, d := range s.Diagonal[s.NX:] {
 		hessian.Row(n + j)[n+j] = d
 	}
-	// Only states that carry weight cost anything.
-	for _, sign := range [...]float64{1, -1} {
-		count := 0
-		for j, d := range s.Diagonal[:s.NX] {
-			if sign*d > 0 || sign > 0 && math.IsNaN(d) {
-				kernel.Axpy(c.weighted.Row(count)[:n], nil, math.Sqrt(sign*d), state.Row(j))
-				count++
-			}
+	if n > 0 && c.addWeightedStates(known, s.Diagonal[:s.NX], state, 1) {
+		c.addWeightedStates(known, s.Diagonal[:s.NX], state, -1)
+	}
+}
+
+// addWeightedStates adds ΓᵀDΓ over the weights of one sign, and reports whether
+// there are any of the other. States without weight cost nothing.
+func (c *condenser) addWeightedStates(hessian kernel.Matrix, weights []float64, state kernel.Matrix, sign float64) (others bool) {
+	roots := kernel.Matrix{Cols: state.Cols, Stride: state.Stride, Data: c.weighted.Data}
+	for from, to := 0, 1; from < len(weights); from, to = to, to+1 {
+		for to < len(weights) && weights[to] == weights[from] {
+			to++
 		}
-		if roots := c.weighted.View(0, 0, count, n); count > 0 {
-			kernel.MulTLower(known, known, sign, roots, roots)
+		if weight := sign * weights[from]; weight < 0 {
+			others = true
+		} else if weight != 0 {
+			run := state.View(from, 0, to-from, state.Cols).Data
+			kernel.Axpy(roots.Data[roots.Rows*roots.Stride:][:len(run)], nil, math.Sqrt(weight), run)
+			roots.Rows += to - from
 		}
 	}
+	if roots.Rows > 0 {
+		kernel.MulTLower(hessian, hessian, sign, roots, roots)
+	}
+	return others
 }
 
 // condenseVectors computes a group's offset, gradient and bounds, from the

@@ -10,16 +10,15 @@ type capacity struct {
 }
 
 func newCapacity(nx, nu, rowsPerStage, stages, total int) capacity {
-	c := capacity{stages: stages, headStages: stages, nx: nx, stageSize: nx + nu, columns: nx + stages*nu}
+	c := capacity{stages: stages, headStages: stages, nx: nx, stageSize: nx + nu}
 	if stages > 1 && nu > 0 {
-		// The first group has no columns for its state, and can fill them with controls.
-		c.headStages = min(c.columns/nu, HeadFactor*stages, total)
+		// With no columns for its state, the head stays the cheaper place for a
+		// stage until it has about twice as many for controls.
+		c.headStages = max(stages, min(2*nx/nu, 3*stages, total))
 	}
-	c.rows = c.headStages * rowsPerStage
+	c.columns, c.rows = max(nx+stages*nu, c.headStages*nu), c.headStages*rowsPerStage
 	return c
 }
-
-var HeadFactor = 3
 
 // A group is a run of stages, condensed into one whose variables are the first
 // state and all the controls. The first group, the head, has the controls alone.

@@ -3,10 +3,12 @@ package qp
 import "slices"
 
 // defaultGroupSize balances condensing, whose cost a stage grows with the
-// group, against a factorization, whose cost a stage falls with it.
+// group, against a factorization, whose cost a stage falls with it. Small
+// systems are grouped to fill vectors. Longer groups lose accuracy on unstable
+// dynamics, and are less often left unchanged.
 func defaultGroupSize(nx, nu int) int {
 	nu = max(nu, 1)
-	return min(max(nx/(2*nu), 8/nu, 1), 16)
+	return min(max(2*nx/(3*nu), 12/nu, 1), 12)
 }
 
 // partition divides the stages into groups. The groups move with the stages in

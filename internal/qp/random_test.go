@@ -15,6 +15,10 @@ type generator struct {
 	traits
 }
 
+func newGenerator(seed int, t traits) generator {
+	return generator{rand.New(rand.NewPCG(2, uint64(seed))), t}
+}
+
 func (g generator) fill(v []float64, scale float64) {
 	for i := range v {
 		v[i] = scale * g.NormFloat64()
@@ -30,7 +34,7 @@ func (g generator) fillMatrix(m kernel.Matrix, scale float64) {
 // randomQP builds a strictly convex problem around a trajectory that meets
 // every hard row, and then breaks it if it is to be infeasible.
 func randomQP(seed int, t traits) (p *Problem, x0 []float64) {
-	g := generator{rand.New(rand.NewPCG(2, uint64(seed))), t}
+	g := newGenerator(seed, t)
 	p = &Problem{}
 	shape, last := g.shape(1+g.IntN(6)), 1+g.IntN(25)
 	if t.uniform {

@@ -40,6 +40,7 @@ func (g *Graph) Compile(inputs, outputs []Ref) *Program {
 	minusOne := slots.take()
 
 	// An output is computed in place, unless it is negated or stands elsewhere already.
+	outputs = foldSigns(steps, outputs, len(g.nodes))
 	var copies []int
 	for i, out := range outputs {
 		if out.negative() || slots.pinned[out.id()] {
@@ -48,6 +49,7 @@ func (g *Graph) Compile(inputs, outputs []Ref) *Program {
 			slots.pin(out.id(), len(inputs)+i)
 		}
 	}
+	slices.SortStableFunc(steps, func(a, b step) int { return cmp.Or(a.level-b.level, int(a.Op)-int(b.Op)) })
 	code := slots.assign(steps, outputs)
 	for _, i := range copies {
 		factor := slots.of[One.id()]
@@ -72,8 +74,8 @@ func (g *Graph) Compile(inputs, outputs []Ref) *Program {
 	}
 }
 
-// schedule orders the work by depth and then by operation, which gives long
-// runs of independent instructions of one kind.
+// schedule lists the work with its depth. Ordered by depth and then by
+// operation, it has long runs of independent instructions of one kind.
 func (g *Graph) schedule(outputs []Ref) []step {
 	needed := make([]bool, len(g.nodes))
 	for _, out := range outputs {
@@ -93,8 +95,41 @@ func (g *Graph) schedule(outputs []Ref) []step {
 		level[s.Dst] = 1 + max(level[s.A], level[s.B], level[s.C])
 		steps[i].level = level[s.Dst]
 	}
-	slices.SortStableFunc(steps, func(a, b step) int { return cmp.Or(a.level-b.level, int(a.Op)-int(b.Op)) })
 	return steps
+}
+
+// foldSigns makes the steps whose only use is as a negated output compute the
+// negative at once. Rounding is symmetric, so no bit changes.
+func foldSigns(steps []step, outputs []Ref, nodes int) []Ref {
+	uses, source := countUses(steps, outputs, nodes), make([]*step, nodes)
+	for i := range steps {
+		source[steps[i].Dst] = &steps[i]
+	}
+	outputs = slices.Clone(outputs)
+	for i, out := range outputs {
+		if s := source[out.id()]; out.negative() && s != nil && uses[out.id()] == 1 && s.negate() {
+			outputs[i] = out.abs()
+		}
+	}
+	return outputs
+}
+
+func (s *step) negate() bool {
+	switch s.Op {
+	case kernel.OpSub:
+		s.A, s.B = s.B, s.A
+	case kernel.OpMulSub:
+		s.Op = kernel.OpNegMulAdd
+	case kernel.OpNegMulAdd:
+		s.Op = kernel.OpMulSub
+	case kernel.OpMul:
+		s.Op, s.C = kernel.OpNegMulAdd, Zero.id()
+	case kernel.OpMulAdd:
+		s.Op = kernel.OpNegMulSub
+	default:
+		return false
+	}
+	return true
 }
 
 // lower picks the instruction for a node. A sum absorbs a product whether or

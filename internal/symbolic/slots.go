@@ -33,15 +33,7 @@ func (s *slots) take() int {
 
 // assign turns the node ids of steps into slots. The nodes in keep outlive the steps.
 func (s *slots) assign(steps []step, keep []Ref) []kernel.Instruction {
-	uses := make([]int, len(s.of))
-	for _, r := range keep {
-		uses[r.id()]++
-	}
-	for _, st := range steps {
-		uses[st.A]++
-		uses[st.B]++
-		uses[st.C]++
-	}
+	uses := countUses(steps, keep, len(s.of))
 	code := make([]kernel.Instruction, len(steps))
 	for i, st := range steps {
 		in := st.Instruction
@@ -59,4 +51,17 @@ func (s *slots) assign(steps []step, keep []Ref) []kernel.Instruction {
 		code[i] = in
 	}
 	return code
+}
+
+func countUses(steps []step, outputs []Ref, nodes int) []int {
+	uses := make([]int, nodes)
+	for _, r := range outputs {
+		uses[r.id()]++
+	}
+	for _, st := range steps {
+		uses[st.A]++
+		uses[st.B]++
+		uses[st.C]++
+	}
+	return uses
 }

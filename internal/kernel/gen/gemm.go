@@ -83,7 +83,12 @@ func (t tile) accumulate(sums [][]reg.VecVirtual) {
 	LEAQ(Mem{Base: lower, Index: t.aRow, Scale: 2}, t.a)
 	ADDQ(t.aRow, t.a)
 	b, vectors := argument("b"), len(sums[0])
+	ahead := duplicate(t.a)
 	repeat(argument("k"), func() {
+		if len(sums) == tileRows && vectors > 1 { // the next tile's rows of A, a line at a time
+			PREFETCHT0(Mem{Base: ahead})
+			ADDQ(I8(64), ahead)
+		}
 		var panel []reg.VecVirtual
 		for v := range vectors {
 			panel = append(panel, t.loadMasked(Mem{Base: b, Disp: v * t.bytes()}, t.maskOf(v, vectors)))

@@ -6,6 +6,11 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+// prefetchDistance is how far ahead a matrix is fetched, in bytes. The blocks
+// of a horizon overflow the second cache, and reading several rows at once
+// hides the stream from the hardware's own prefetcher.
+const prefetchDistance = 4096
+
 // axpy emits dst = y + alpha·x; y may be nil.
 func (s isa) axpy() {
 	function("axpy"+s.name, "func(n int, alpha float64, x, y, dst *float64)")
@@ -94,6 +99,9 @@ func (s isa) rowSums(rows int, a, aRow reg.Register, masks []reg.Register) []reg
 					element.Index, element.Scale = aRow, 1
 				}
 				VFMADD231PD(s.loadMasked(element, mask), factor, row[v])
+				if v == 0 && rows > 1 {
+					PREFETCHT0(element.Offset(prefetchDistance))
+				}
 			}
 		}
 	}

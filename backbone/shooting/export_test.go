@@ -1,0 +1,12 @@
+package shooting
+
+import (
+	"github.com/rtibench/rtibench/internal/kernel"
+	"github.com/rtibench/rtibench/internal/qp"
+)
+
+// LatestQP exposes the QP of the latest iteration, its initial state, and the
+// nodes that it was built at.
+func (c *Controller) LatestQP() (p *qp.Problem, x0 []float64, nodes kernel.Matrix) {
+	return c.lin.qp, c.deviation, c.origin().nodes
+}

@@ -1,0 +1,138 @@
+//go:build peer
+
+package shooting_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/rtibench/rtibench/backbone/shooting"
+	"github.com/rtibench/rtibench/internal/kernel"
+	"github.com/rtibench/rtibench/internal/peer"
+	"github.com/rtibench/rtibench/metrics"
+)
+
+const (
+	// peerTolerance is what HPIPM is asked for. Both solvers' answers must then
+	// have KKT residuals, recomputed from the data, within acceptedResidual.
+	peerTolerance    = 1e-8
+	acceptedResidual = 1e-6
+)
+
+// peerPass is the peer's work on the QPs and nodes of one of our closed loops.
+type peerPass struct {
+	times              []metrics.Times
+	iterations, missed int
+	ours, theirs       float64 // the largest KKT residuals
+}
+
+// runPeer solves the QP of each step that keep selects.
+func runPeer(b *testing.B, l *loop, config peer.Config, keep func(step int) bool) (pass peerPass) {
+	var solver *peer.Solver
+	var blocks []kernel.Matrix
+	l.run(b, func(i int, c *shooting.Controller, _ shooting.Step) {
+		p, x0, nodes := c.LatestQP()
+		if i == 0 {
+			solver = peer.NewSolver(p, config)
+			for range l.Horizon {
+				blocks = append(blocks, kernel.NewMatrix(len(x0), nodes.Cols))
+			}
+		}
+		if !keep(i) {
+			return
+		}
+		var times shooting.Times
+		if l.Settling != nil { // the chain
+			peer.ChainBlocks(nodes, blocks) // our own step has just emptied the peer's caches
+			times.Blocks = peer.ChainBlocks(nodes, blocks)
+			if !floats.EqualApprox(blocks[1].Row(40), p.Stages[1].Dynamics.Row(40), 1e-9) {
+				b.Fatal("the C sensitivities differ from ours")
+			}
+		}
+		pass.ours = max(pass.ours, p.Residuals(x0).Max())
+		elapsed, iterations, solved := solver.Solve(p, x0)
+		if config.WarmStart == 0 { // a warm start would begin at the answer
+			again, _, _ := solver.Solve(p, x0)
+			elapsed = min(elapsed, again)
+		}
+		if residual := p.Residuals(x0).Max(); solved && residual <= acceptedResidual {
+			pass.theirs = max(pass.theirs, residual)
+		} else {
+			pass.missed++
+		}
+		times.QP, pass.iterations = elapsed, pass.iterations+iterations
+		pass.times = append(pass.times, metrics.Microseconds(times))
+	})
+	solver.Close()
+	return pass
+}
+
+// tunePeer finds HPIPM's fastest settings, one at a time, on a fifth of the
+// steps. It may miss the accuracy on one in fifty.
+func tunePeer(b *testing.B, l *loop) peer.Config {
+	best, least := peer.Config{Tolerance: peerTolerance}, math.Inf(1)
+	var tried []peer.Config
+	try := func(change func(*peer.Config)) {
+		config := best
+		if change(&config); slices.Contains(tried, config) || config.Groups == 0 && l.Horizon > 80 {
+			return
+		}
+		tried = append(tried, config)
+		pass := runPeer(b, l, config, func(step int) bool { return step/10%5 == 0 })
+		if mean := float64(metrics.Average(metrics.Phase(pass.times, qpTime))); mean < least && pass.missed <= len(pass.times)/50 {
+			best, least = config, mean
+		}
+	}
+	for range 2 {
+		for _, size := range []int{1, 2, 4, 5, 8, 10, 13, 20, 40, math.MaxInt} {
+			try(func(c *peer.Config) { c.Groups = l.Horizon / size })
+		}
+		try(func(c *peer.Config) { c.SquareRoot = 1 - c.SquareRoot })
+		try(func(c *peer.Config) { c.Absolute = 1 - c.Absolute })
+		for warmStart := range 4 {
+			try(func(c *peer.Config) { c.WarmStart = warmStart })
+		}
+	}
+	if math.IsInf(least, 1) {
+		b.Fatal("no setting of HPIPM reaches the accuracy")
+	}
+	return best
+}
+
+// BenchmarkPeer alternates our RTI, our CMoN-RTI and the peer's RTI. The peer is
+// charged for its sensitivities and its QP alone, and we for the whole step.
+func BenchmarkPeer(b *testing.B) {
+	for _, c := range paperCases {
+		b.Run(c.String(), func(b *testing.B) {
+			rti, cmon := c.timer(b, "rti"), c.timer(b, paperCMoN)
+			config, theirs, pass := tunePeer(b, rti.loop), &timer{}, peerPass{}
+			for b.Loop() {
+				rti.repeat(b)
+				cmon.repeat(b)
+				pass = runPeer(b, rti.loop, config, func(int) bool { return true })
+				theirs.best = metrics.KeepFaster(theirs.best, pass.times)
+			}
+			if pass.ours > acceptedResidual {
+				b.Fatalf("our KKT residual is %g", pass.ours)
+			}
+			b.Logf("HPIPM: %v, %.1f iterations, inaccurate on %d QPs; largest KKT residual %.1e, ours %.1e",
+				config, float64(pass.iterations)/float64(rti.Steps), pass.missed, pass.theirs, pass.ours)
+			total := metrics.Times.Total
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(theirs.mean(qpTime), "peer-qp-µs")
+			b.ReportMetric(rti.mean(qpTime), "rti-qp-µs")
+			b.ReportMetric(theirs.mean(qpTime)/rti.mean(qpTime), "qp-ratio")
+			b.ReportMetric(theirs.slowest(qpTime)/rti.slowest(qpTime), "qp-max-ratio")
+			if c.problem == "chain" {
+				b.ReportMetric(theirs.mean(metrics.Times.Sensitivities), "peer-sens-µs")
+				b.ReportMetric(rti.mean(metrics.Times.Sensitivities), "rti-sens-µs")
+				b.ReportMetric(theirs.mean(total)/rti.mean(total), "rti-ratio")
+				b.ReportMetric(theirs.slowest(total)/rti.slowest(total), "rti-max-ratio")
+				b.ReportMetric(theirs.mean(total)/cmon.mean(total), "cmon-ratio")
+			}
+		})
+	}
+}
