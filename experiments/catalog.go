@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/rtibench/rtibench/internal/document"
 	"github.com/rtibench/rtibench/internal/kernel"
 	"github.com/rtibench/rtibench/internal/limit"
+	"github.com/rtibench/rtibench/internal/problemfile"
 	"github.com/rtibench/rtibench/internal/suggest"
 	"github.com/rtibench/rtibench/metrics"
 	"github.com/rtibench/rtibench/problems"
@@ -20,6 +22,9 @@ type Catalog struct {
 }
 
 func (c Catalog) definition(s Setup) (problems.Definition, error) {
+	if s.Source != "" {
+		return problemfile.Define(s.Problem, s.Source), nil
+	}
 	var names []string
 	for _, d := range c.Problems {
 		if names = append(names, d.Name); d.Name == s.Problem {
@@ -36,6 +41,9 @@ func (c Catalog) Problem(run Run) (*problems.Problem, error) {
 		return nil, err
 	}
 	p, err := d.Build(run.Parameters...)
+	if located := (*document.Error)(nil); errors.As(err, &located) {
+		return nil, err
+	}
 	if err == nil {
 		p.Horizon, p.Steps, p.WarmStart = cmp.Or(run.Horizon, p.Horizon), cmp.Or(run.Steps, p.Steps), cmp.Or(run.WarmStart, p.WarmStart)
 		p.Integrator.Method, p.Integrator.Steps = cmp.Or(run.Method, p.Integrator.Method), cmp.Or(run.IntegratorSteps, p.Integrator.Steps)

@@ -65,8 +65,11 @@ type Result struct {
 	Steps []metrics.Step `json:"steps"`
 	// Iterations are those of step 0, for a scheme iterated to convergence.
 	Iterations []metrics.Iteration `json:"iterations"`
-	// Times has an entry for each step. A stored run has them only if it is Timed.
-	Times []metrics.Times `json:"times"`
+	// Times has an entry for each step. A study drops them from its runs, which
+	// compete for cores, and stores a Timing instead.
+	Times []metrics.Times `json:"times,omitempty"`
+	// TimeLimit is the one, in seconds, that a run which timed out was given.
+	TimeLimit float64 `json:"time_limit,omitempty"`
 }
 
 // fail records that the run ended early.

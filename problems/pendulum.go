@@ -15,13 +15,7 @@ var pendulum = Definition{
 	Name:    "pendulum",
 	Summary: "a pendulum on a cart, swung up and down every 5 s (Figs. 1 to 3)",
 	New: func(o *option.Set) Problem {
-		const stepsPerTarget = 100
-		var position, angle []float64
-		for _, target := range [][2]float64{{0, math.Pi}, {0.75, 0}, {-0.75, math.Pi}, {0.75, 0}, {0, math.Pi}} {
-			position = append(position, slices.Repeat(target[:1], stepsPerTarget)...)
-			angle = append(angle, slices.Repeat(target[1:], stepsPerTarget)...)
-		}
-		return cartPole(o, 1, position, angle)
+		return cartPole(o, 1, []float64{0, 0.75, -0.75, 0.75, 0}, []float64{math.Pi, 0, math.Pi, 0, math.Pi})
 	},
 }
 

@@ -88,10 +88,17 @@ func (p *Problem) Start(seed uint64) []float64 {
 	return start
 }
 
-// track returns the cost of a variable's distance from its reference.
-func track(name string, weight float64, reference ...float64) shooting.Residual {
-	return shooting.Residual{Name: name, Value: model.Var(name), Weight: weight, Reference: reference}
+// track returns the cost of a variable's distance from its targets, each of
+// which holds for stepsPerTarget, and the last for good. No target means zero.
+func track(name string, weight float64, targets ...float64) shooting.Residual {
+	r := shooting.Residual{Name: name, Value: model.Var(name), Weight: weight}
+	if len(targets) > 0 {
+		r.Reference = func(step int) float64 { return targets[min(step/stepsPerTarget, len(targets)-1)] }
+	}
+	return r
 }
+
+const stepsPerTarget = 100
 
 func bound(name string, lower, upper float64) shooting.Constraint {
 	return shooting.Constraint{Name: name, Value: model.Var(name), Lower: lower, Upper: upper}

@@ -20,6 +20,8 @@ type Definition struct {
 	New func(o *option.Set) shooting.Scheme
 	// SQP makes iterating to convergence the default. Any scheme does so with sqp=true.
 	SQP bool
+	// Yardstick marks a scheme that consults exact QPs. It is never timed.
+	Yardstick bool
 	// Checked lists the specs that "reproduce check" runs. If empty, it runs Name.
 	Checked []string
 }
@@ -29,6 +31,7 @@ type Instance struct {
 	Scheme shooting.Scheme
 	// Convergence is nil for one iteration a step.
 	Convergence *shooting.Convergence
+	Yardstick   bool
 }
 
 // New builds the scheme that a spec names.
@@ -43,7 +46,7 @@ func New(definitions []Definition, spec string) (Instance, error) {
 		if settings != "" {
 			o = option.NewSet(strings.Split(settings, ",")...)
 		}
-		instance := Instance{Scheme: d.New(o), Convergence: readConvergence(o, d.SQP)}
+		instance := Instance{Scheme: d.New(o), Convergence: readConvergence(o, d.SQP), Yardstick: d.Yardstick}
 		if err := o.Err(); err != nil {
 			return Instance{}, fmt.Errorf("scheme %s: %w", d.Name, err)
 		}

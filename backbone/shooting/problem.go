@@ -42,17 +42,17 @@ type Residual struct {
 	Name   string
 	Value  model.Expr
 	Weight float64
-	// Reference is the target at each step, counted from the start of the run.
-	// The last entry holds from then on, and no entry means zero.
-	Reference []float64
+	// Reference gives the target at a step, counted from the start of the run.
+	// It must be a pure function. Nil means zero.
+	Reference func(step int) float64
 }
 
 // ReferenceAt returns the target at a step.
 func (r *Residual) ReferenceAt(step int) float64 {
-	if len(r.Reference) == 0 {
+	if r.Reference == nil {
 		return 0
 	}
-	return r.Reference[min(step, len(r.Reference)-1)]
+	return r.Reference(step)
 }
 
 // Constraint is Lower ≤ Value ≤ Upper. A side of magnitude 1e20 or more is

@@ -131,7 +131,12 @@ func (f *nodeFunctions) setMatrices(s *qp.Stage, lane int) {
 }
 
 // firstNotFinite names a function that, or whose derivative, is not finite at z.
-func (f *nodeFunctions) firstNotFinite(z []float64) string {
+func (f *nodeFunctions) firstNotFinite(z []float64, step int) string {
+	for _, c := range f.costs {
+		if !(math.Abs(c.ReferenceAt(step)) <= math.MaxFloat64) {
+			return "the reference of " + c.Name
+		}
+	}
 	f.program.SetPoint(z[:f.nx+f.nu])
 	f.program.Run()
 	if i := f.program.FirstNotFinite(f.pattern); i >= 0 {

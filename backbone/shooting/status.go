@@ -64,7 +64,7 @@ func (l *Linearization) explain(result qp.Result) *Failure {
 	case qp.NotConvex:
 		return &Failure{NotConvex, "the Hessian is singular or indefinite on the null space of the dynamics: give every control some weight"}
 	case qp.NotFinite:
-		if failure := l.explainFault(l.current.nodes); failure != nil {
+		if failure := l.explainFault(l.current.nodes, l.step); failure != nil {
 			return failure
 		}
 		return &Failure{NotFinite, "the QP overflowed, or the scheme put a value in it that is not finite"}

@@ -54,7 +54,7 @@ func (l *Linearization) checkEnds() *Failure {
 	if kernel.Finite(l.ends.Data) && !integrator.Diverged(l.ends.Data) {
 		return nil
 	}
-	if failure := l.explainFault(l.current.nodes); failure != nil {
+	if failure := l.explainFault(l.current.nodes, l.step); failure != nil {
 		return failure
 	}
 	k := 0

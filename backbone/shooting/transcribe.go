@@ -79,14 +79,14 @@ func (t *transcription) linearizeNodes(stages []*qp.Stage, nodes kernel.Matrix, 
 }
 
 // explainFault finds the first interval or node on which the model fails.
-func (t *transcription) explainFault(nodes kernel.Matrix) *Failure {
+func (t *transcription) explainFault(nodes kernel.Matrix, step int) *Failure {
 	for k := range t.horizon + 1 {
 		if k < t.horizon {
 			if failure := failureOf(t.integrator.Diagnose(nodes.Row(k)), fmt.Sprint("on interval ", k)); failure != nil {
 				return failure
 			}
 		}
-		if name := t.functionsAt(k).firstNotFinite(nodes.Row(k)); name != "" {
+		if name := t.functionsAt(k).firstNotFinite(nodes.Row(k), step+k); name != "" {
 			return &Failure{NotFinite, fmt.Sprintf("%s or its derivative is not finite on node %d", name, k)}
 		}
 	}

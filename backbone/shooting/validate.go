@@ -37,9 +37,6 @@ func (p *Problem) checkData() error {
 		if !nonNegative(r.Weight) {
 			return fmt.Errorf("the weight of %s is %v: it must be zero or positive", r.Name, r.Weight)
 		}
-		if !kernel.Finite(r.Reference) {
-			return fmt.Errorf("the reference of %s is not finite", r.Name)
-		}
 	}
 	for _, c := range slices.Concat(p.Constraints, p.TerminalConstraints) {
 		if !(c.Lower <= c.Upper && c.Lower < openSide && c.Upper > -openSide) {

@@ -14,7 +14,8 @@ const (
 	TraceValues     = 1 << 27   // steps times columns, in one trace
 	Runs            = 1_000_000 // in one study
 	Nesting         = 200       // of brackets, signs and powers in an equation
-	TextBytes       = 16 << 20  // of a problem, study or start file
+	DefinitionDepth = 10_000    // the same, counted through the definitions that it uses
+	TextBytes       = 4 << 20   // of a problem, study or start file
 	QPBytes         = 256 << 20 // of a QP file, after decompression
 )
 

@@ -96,3 +96,18 @@ func (e Expr) Uses(names []string) bool {
 	}
 	return visit(e.root)
 }
+
+// Evaluate computes e with every variable set to the same value. It walks e as
+// a tree, so it suits small expressions, and is safe for concurrent use.
+func (e Expr) Evaluate(variable float64) float64 {
+	switch t := e.root; {
+	case t == nil:
+		return 0
+	case t.op == opConstant:
+		return t.value
+	case t.op == opInput:
+		return variable
+	default:
+		return evaluate[t.op](t.a.Evaluate(variable), t.b.Evaluate(variable))
+	}
+}

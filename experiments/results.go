@@ -1,0 +1,85 @@
+package experiments
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/rtibench/rtibench/metrics"
+)
+
+// Results is a folder that a Runner has written, or several merged. It holds
+// each run's Record, and reads a run's steps only on request.
+type Results struct {
+	Study      Study
+	Provenance Provenance
+	Timings    []Timing
+	// MissingRuns and MissingTimings count the files that should be there and
+	// are not, or are damaged. MissingShards lists whose they are, of Shards.
+	MissingRuns, MissingTimings int
+	MissingShards               []int
+	Shards                      int
+
+	folder  folder
+	records map[string][]*Record // by scheme, then by horizon and seed
+}
+
+// Open reads a folder of results, complete or not.
+func Open(dir string) (*Results, error) {
+	m, err := readStored[manifest](manifestPath(dir))
+	if errors.Is(err, os.ErrNotExist) {
+		return nil, fmt.Errorf("%s holds no results: it has no study.json", dir)
+	} else if err != nil {
+		return nil, err
+	}
+	if err := m.Study.checkShape(); err != nil {
+		return nil, fmt.Errorf("%s is damaged: %w", manifestPath(dir), err)
+	}
+	r := &Results{Study: m.Study, Provenance: m.Provenance, Shards: m.Shards, folder: folder{dir, *m}, records: map[string][]*Record{}}
+	s, missing := &r.Study, map[int]bool{}
+	for h, horizon := range s.Horizons {
+		for _, scheme := range s.Schemes {
+			for i := range s.Seeds {
+				record, _ := readStored[Record](r.folder.runPath(s.run(scheme, horizon, i)))
+				if r.records[scheme] = append(r.records[scheme], record); record == nil {
+					r.MissingRuns++
+					missing[s.shardOf(h, i, m.Shards)] = true
+				}
+			}
+		}
+		for _, job := range r.folder.timingJobs(h, func(scheme string, i int) *Record { return r.Record(scheme, horizon, i) }) {
+			if timing, err := readStored[Timing](job.path); err == nil {
+				r.Timings = append(r.Timings, *timing)
+			} else {
+				r.MissingTimings++
+				missing[job.shard] = true
+			}
+		}
+	}
+	for shard := range missing {
+		r.MissingShards = append(r.MissingShards, shard)
+	}
+	slices.Sort(r.MissingShards)
+	return r, nil
+}
+
+// Record returns the run from the seed of that index, or nil if it is missing.
+func (r *Results) Record(scheme string, horizon, seedIndex int) *Record {
+	return r.records[scheme][slices.Index(r.Study.Horizons, horizon)*len(r.Study.Seeds)+seedIndex]
+}
+
+// Load reads the whole of that run.
+func (r *Results) Load(scheme string, horizon, seedIndex int) (*Result, error) {
+	return readStored[Result](r.folder.runPath(r.Study.run(scheme, horizon, seedIndex)))
+}
+
+// Times returns a scheme's timed steps on a cell, or nil.
+func (t *Timing) Times(scheme string) []metrics.Times {
+	for _, s := range t.Schemes {
+		if s.Scheme == scheme {
+			return s.Steps
+		}
+	}
+	return nil
+}

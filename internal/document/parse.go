@@ -1,0 +1,157 @@
+// Package document reads TOML into a tree that keeps the order and the line of
+// every key, so that each error can say where it is.
+package document
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/rtibench/rtibench/internal/limit"
+)
+
+// Error is a fault at a place in a file.
+type Error struct {
+	File, Key string
+	Line      int
+	Cause     error
+}
+
+func (e *Error) Error() string {
+	if e.Key == "" {
+		return fmt.Sprintf("%s:%d: %v", e.File, e.Line, e.Cause)
+	}
+	return fmt.Sprintf("%s:%d: %s: %v", e.File, e.Line, e.Key, e.Cause)
+}
+
+func (e *Error) Unwrap() error { return e.Cause }
+
+// state is shared by the nodes of one document.
+type state struct {
+	file     string
+	newlines []int
+	err      error
+}
+
+// Parse returns the top-level table. If the text is not TOML, the table is
+// empty and Err says why.
+func Parse(file, text string) *Node {
+	root := &Node{state: &state{file: file}, kind: unstable.Table, line: 1}
+	for i := range len(text) {
+		if text[i] == '\n' {
+			root.newlines = append(root.newlines, i)
+		}
+	}
+	if root.err = validate(file, text); root.err != nil {
+		return root
+	}
+	var parser unstable.Parser
+	parser.Reset([]byte(text))
+	for table := root; parser.NextExpression(); {
+		switch e := parser.Expression(); e.Kind {
+		case unstable.KeyValue:
+			table.descend(e.Key()).set(e.Value())
+		case unstable.Table:
+			table = root.descend(e.Key())
+		case unstable.ArrayTable:
+			list := root.descend(e.Key())
+			list.kind, table = unstable.Array, list.add("")
+			table.line = root.lineOf(e.Key())
+		default:
+		}
+	}
+	return root
+}
+
+// validate leaves the rules of TOML, such as that no key repeats, to the library's decoder.
+func validate(file, text string) error {
+	var ignored map[string]any
+	err := toml.Unmarshal([]byte(text), &ignored)
+	if err == nil {
+		return nil
+	}
+	fault := &Error{File: file, Line: 1}
+	message := strings.TrimPrefix(err.Error(), "toml: ")
+	if located := (*toml.DecodeError)(nil); errors.As(err, &located) {
+		fault.Line, _ = located.Position()
+		lines := strings.Split(text, "\n")
+		if key, value, ok := strings.Cut(lines[min(max(fault.Line, 1), len(lines))-1], "="); ok && len(key) < 80 {
+			fault.Key = strings.TrimSpace(key)
+			message += adviceOn(fault.Key, strings.TrimSpace(value))
+		}
+	}
+	fault.Cause = errors.New(message)
+	return fault
+}
+
+func adviceOn(key, value string) string {
+	switch {
+	case strings.ContainsFunc(key, func(r rune) bool { return r > 127 }) && !strings.ContainsAny(key, `"'`):
+		return fmt.Sprintf(": a key that is not ASCII needs quotes, as in %q", key)
+	case value != "" && len(value) < 80 && !strings.ContainsAny(value, `"'[{#`) && toml.Unmarshal([]byte("v="+value), &struct{ V any }{}) != nil:
+		return fmt.Sprintf(": text and expressions need quotes, as in %q", value)
+	}
+	return ""
+}
+
+func (s *state) lineOf(key unstable.Iterator) int {
+	key.Next()
+	before, _ := slices.BinarySearch(s.newlines, int(key.Node().Raw.Offset))
+	return before + 1
+}
+
+// descend follows a dotted key, making the tables that are not there yet.
+func (n *Node) descend(key unstable.Iterator) *Node {
+	line := n.lineOf(key)
+	for key.Next() {
+		if n.kind == unstable.Array && len(n.children) > 0 {
+			n = n.children[len(n.children)-1]
+		}
+		name := string(key.Node().Data)
+		child := n.byName[name]
+		if child == nil {
+			child = n.add(name)
+			child.line = line
+		}
+		n = child
+	}
+	return n
+}
+
+func (n *Node) add(name string) *Node {
+	child := &Node{state: n.state, parent: n, Name: name, kind: unstable.Table, line: n.line, depth: n.depth + 1}
+	if n.byName == nil {
+		n.byName = map[string]*Node{}
+	}
+	n.children, n.byName[name] = append(n.children, child), child
+	return child
+}
+
+func (n *Node) set(value *unstable.Node) {
+	if n.depth > limit.Nesting {
+		n.Failf("nested too deeply: the limit is %d levels", limit.Nesting)
+		return
+	}
+	n.kind, n.text = value.Kind, string(value.Data)
+	for children := value.Children(); children.Next(); {
+		switch child := children.Node(); {
+		case child.Kind == unstable.Comment:
+		case value.Kind == unstable.Array:
+			item := n.add("")
+			if child.Raw.Length > 0 {
+				before, _ := slices.BinarySearch(n.newlines, int(child.Raw.Offset))
+				item.line = before + 1
+			}
+			item.set(child)
+		default:
+			n.descend(child.Key()).set(child.Value())
+		}
+	}
+	if n.kind == unstable.InlineTable {
+		n.kind = unstable.Table
+	}
+}
