@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/rtibench/rtibench/metrics"
 )
@@ -82,4 +83,20 @@ func (t *Timing) Times(scheme string) []metrics.Times {
 		}
 	}
 	return nil
+}
+
+// Missing says what the folder lacks, or nothing if it is complete.
+func (r *Results) Missing() string {
+	if r.MissingRuns+r.MissingTimings == 0 {
+		return ""
+	}
+	text := fmt.Sprintf("%d of %d runs and %d timings are missing or damaged", r.MissingRuns, r.Study.size(), r.MissingTimings)
+	if r.Shards <= 1 {
+		return text + "; run the study again"
+	}
+	var names []string
+	for _, shard := range r.MissingShards {
+		names = append(names, fmt.Sprintf("%d/%d", shard, r.Shards))
+	}
+	return fmt.Sprintf("%s; run or copy in shard %s, made by the same executable", text, strings.Join(names, ", "))
 }

@@ -1,0 +1,143 @@
+// Package cli is the reproduce command. A program that calls Main with schemes
+// and problems of its own gets every subcommand for them.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime"
+	"strings"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/rtibench/rtibench/experiments"
+	"github.com/rtibench/rtibench/internal/kernel"
+	"github.com/rtibench/rtibench/internal/version"
+	"github.com/rtibench/rtibench/problems"
+	"github.com/rtibench/rtibench/schemes"
+)
+
+// Main runs the command line and exits: with 0 if all is done, 1 if a run or a
+// check failed, and 2 on bad input. Studies start the same executable again
+// for each run, so call it first thing in main.
+func Main(schemes []schemes.Definition, problems []problems.Definition) {
+	os.Exit(execute(&environment{experiments.Catalog{Schemes: schemes, Problems: problems}, os.Stdout, os.Stderr}, os.Args[1:]))
+}
+
+type commands struct {
+	Version kong.VersionFlag `help:"Print the commit that this was built from."`
+
+	Paper    paperCommand    `cmd:"" default:"withargs" help:"Make every figure and table of the paper (the default): [--quick] [--only fig5,table2] [--out DIR]."`
+	Simulate simulateCommand `cmd:"" help:"Run one closed loop, and print it as CSV."`
+	List     listCommand     `cmd:"" help:"List the schemes and problems, with their options."`
+	Check    checkCommand    `cmd:"" help:"Compare every scheme's algorithm metrics with the baseline."`
+	Run      runCommand      `cmd:"" help:"Make the runs of a study file that are not stored yet."`
+	Submit   submitCommand   `cmd:"" help:"Submit a study to Slurm as a job array."`
+	Report   reportCommand   `cmd:"" help:"Write report.html, summary.csv, figures and tables for a study's results."`
+	Worker   workerCommand   `cmd:"" hidden:""`
+}
+
+// environment is what a command works with.
+type environment struct {
+	catalog        experiments.Catalog
+	stdout, stderr io.Writer
+}
+
+// say writes a line for the user, apart from the command's output.
+func (e *environment) say(format string, arguments ...any) {
+	_, _ = fmt.Fprintf(e.stderr, format+"\n", arguments...) // there is nowhere else to report to
+}
+
+// badInput marks an error as the user's, for exit code 2.
+type badInput struct{ error }
+
+func (b badInput) Unwrap() error { return b.error }
+
+func execute(env *environment, arguments []string) int {
+	err := checkNames(env.catalog)
+	if err == nil {
+		err = dispatch(env, arguments)
+	}
+	if err == nil {
+		return 0
+	}
+	env.say("reproduce: %s", strings.Join(strings.Fields(err.Error()), " "))
+	if errors.As(err, &badInput{}) {
+		return 2
+	}
+	return 1
+}
+
+func dispatch(env *environment, arguments []string) error {
+	parser, err := kong.New(&commands{}, kong.Name("reproduce"), kong.Writers(env.stdout, env.stderr), kong.WithHyphenPrefixedParameters(true),
+		kong.Description("Benchmarks of inexact-sensitivity schemes for nonlinear model predictive control."),
+		kong.Vars{"version": fmt.Sprintf("rtibench %s (%s, %s kernels)", version.Commit(), runtime.Version(), kernel.Path())})
+	if err != nil {
+		return err
+	}
+	command, err := parser.Parse(arguments)
+	if err != nil {
+		return badInput{err}
+	}
+	return command.Run(env)
+}
+
+// checkNames refuses a registration that another would hide.
+func checkNames(c experiments.Catalog) error {
+	seen := map[string]bool{}
+	var names []string
+	for _, d := range c.Schemes {
+		if names = append(names, "scheme "+d.Name); d.New == nil || d.Name == "" || strings.ContainsAny(d.Name, ": ") {
+			return badInput{fmt.Errorf("scheme %q needs a New function, and a name without colons or spaces", d.Name)}
+		}
+	}
+	for _, d := range c.Problems {
+		if names = append(names, "problem "+d.Name); d.New == nil || d.Name == "" {
+			return badInput{fmt.Errorf("problem %q needs a name and a New function", d.Name)}
+		}
+	}
+	for _, name := range names {
+		if seen[name] {
+			return badInput{fmt.Errorf("%s is registered twice", name)}
+		}
+		seen[name] = true
+	}
+	return nil
+}
+
+type workerCommand struct{}
+
+func (workerCommand) Run(env *environment) error {
+	// These reach the whole process group. The runner decides what they mean,
+	// so that an interrupted run is never stored as a crash.
+	signal.Ignore(os.Interrupt, syscall.SIGTERM)
+	return env.catalog.Serve(os.Stdin, env.stdout)
+}
+
+// runStudy brings dir up to date, with a progress bar, until done or interrupted.
+func (e *environment) runStudy(study experiments.Study, dir string, workers int, shard experiments.Shard) error {
+	if workers < 0 {
+		return badInput{errors.New("--workers must not be negative")}
+	}
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	bar := &progress{env: e, name: study.Name}
+	defer bar.close()
+	runner := experiments.Runner{Catalog: e.catalog, Command: []string{self, "worker"}, Workers: workers, Shard: shard, Progress: bar.update}
+	if err = runner.Run(ctx, study, dir); ctx.Err() != nil {
+		err = errors.New("interrupted")
+	}
+	if err != nil {
+		return fmt.Errorf("%w; finished runs are kept, and the same command makes the rest", err)
+	}
+	return nil
+}

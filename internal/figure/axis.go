@@ -1,0 +1,111 @@
+package figure
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/plot"
+)
+
+// shows reports whether v has a place on the axis.
+func (a Axis) shows(v float64) bool { return math.Abs(v) < 1e150 && (!a.Log || v > 1e-150) }
+
+// configure fits dst to the values. gonum panics on an empty or constant log axis, so none is.
+func (a Axis) configure(dst *plot.Axis, values []float64, margin float64) {
+	dst.Label.Text, dst.Padding = printable(a.Label), 0
+	dst.Label.TextStyle.Font, dst.Label.TextStyle.Handler = textStyle(8).Font, writer
+	dst.Tick.Label.Font, dst.Tick.Label.Handler, dst.Tick.Length = textStyle(7).Font, writer, 3
+	dst.Label.Padding = 2
+	if a.Categories != nil {
+		var ticks plot.ConstantTicks
+		for i, label := range a.Categories {
+			ticks = append(ticks, plot.Tick{Value: float64(i), Label: printable(label)})
+		}
+		dst.Min, dst.Max, dst.Tick.Marker = -0.6, float64(len(a.Categories))-0.4, ticks
+		return
+	}
+	low, high := a.span(values, margin)
+	if a.Log {
+		dst.Min, dst.Max, dst.Scale, dst.Tick.Marker = math.Pow(10, low), math.Pow(10, high), plot.LogScale{}, plot.TickerFunc(logTicks)
+		return
+	}
+	dst.Min, dst.Max, dst.Tick.Marker = low, high, plot.TickerFunc(a.linearTicks)
+}
+
+// span returns the ends of the axis, as exponents if it is logarithmic.
+func (a Axis) span(values []float64, margin float64) (low, high float64) {
+	if a.Min != a.Max {
+		values = append(values, a.Min, a.Max)
+	}
+	low, high = math.Inf(1), math.Inf(-1)
+	for _, v := range values {
+		if !a.shows(v) {
+			continue
+		}
+		if a.Log {
+			v = math.Log10(v)
+		}
+		low, high = min(low, v), max(high, v)
+	}
+	if low > high {
+		return 0, 1
+	}
+	if high-low <= 1e-9*math.Abs(high) || high-low < 1e-100 {
+		half := max(0.05*math.Abs(high), 0.05)
+		return low - half, high + half
+	}
+	return low - margin*(high-low), high + margin*(high-low)
+}
+
+// linearTicks are at multiples of 1, 2 or 5 times a power of ten.
+func (a Axis) linearTicks(low, high float64) (ticks []plot.Tick) {
+	exponent := math.Floor(math.Log10((high - low) / 6))
+	step := math.Pow(10, exponent)
+	for _, factor := range []float64{2, 2.5, 2} {
+		if (high-low)/step > 6 {
+			step *= factor
+		}
+	}
+	if a.Whole {
+		step = max(step, 1)
+	}
+	for n := math.Ceil(low / step); n*step <= high+1e-9*step; n++ {
+		label := strconv.FormatFloat(n*step+0, 'g', 12, 64)
+		ticks = append(ticks, plot.Tick{Value: n * step, Label: strings.ReplaceAll(label, "-", "−")})
+	}
+	return ticks
+}
+
+var superscripts = strings.NewReplacer("-", "⁻", "0", "⁰", "1", "¹", "2", "²", "3", "³", "4", "⁴", "5", "⁵", "6", "⁶", "7", "⁷", "8", "⁸", "9", "⁹")
+
+func logTicks(low, high float64) (ticks []plot.Tick) {
+	if high < 30*low {
+		return narrowLogTicks(low, high)
+	}
+	first, last := int(math.Ceil(math.Log10(low))), int(math.Floor(math.Log10(high)))
+	every := (last-first)/6 + 1
+	for exponent := first; exponent <= last; exponent++ {
+		tick := plot.Tick{Value: math.Pow10(exponent)}
+		if exponent%every == 0 {
+			tick.Label = "10" + superscripts.Replace(strconv.Itoa(exponent))
+		}
+		ticks = append(ticks, tick)
+	}
+	return ticks
+}
+
+// narrowLogTicks is for an axis that may hold no power of ten.
+func narrowLogTicks(low, high float64) (ticks []plot.Tick) {
+	if high < 6*low {
+		return Axis{}.linearTicks(low, high)
+	}
+	for exponent := int(math.Floor(math.Log10(low))); math.Pow10(exponent) <= high; exponent++ {
+		for _, digit := range []float64{1, 2, 5} {
+			if v := digit * math.Pow10(exponent); v >= low && v <= high {
+				ticks = append(ticks, plot.Tick{Value: v, Label: strconv.FormatFloat(v, 'g', 6, 64)})
+			}
+		}
+	}
+	return ticks
+}

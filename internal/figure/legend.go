@@ -1,0 +1,84 @@
+package figure
+
+import (
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+const (
+	legendSize   vg.Length = 7.5
+	legendLine   vg.Length = 11
+	sampleWidth  vg.Length = 22
+	legendMargin vg.Length = 12
+)
+
+// legend holds centred lines of entries.
+type legend struct {
+	stamp string
+	lines [][]*Series
+}
+
+func entryWidth(s *Series) vg.Length {
+	return sampleWidth + 4 + textStyle(legendSize).Width(printable(s.Label)) + legendMargin
+}
+
+func newLegend(f *Figure) legend {
+	l, listed, used := legend{stamp: f.Stamp}, map[string]bool{}, width
+	for _, p := range f.Panels {
+		for i := range p.Series {
+			s := &p.Series[i]
+			if s.Unlisted || listed[s.Label] {
+				continue
+			}
+			if used += entryWidth(s); used > width-legendMargin {
+				l.lines, used = append(l.lines, nil), entryWidth(s)
+			}
+			last := len(l.lines) - 1
+			l.lines[last], listed[s.Label] = append(l.lines[last], s), true
+		}
+	}
+	return l
+}
+
+func (l legend) height() vg.Length {
+	lines := len(l.lines)
+	if l.stamp != "" {
+		lines++
+	}
+	return vg.Length(lines)*legendLine + 6
+}
+
+func (l legend) draw(page draw.Canvas) {
+	style, y := textStyle(legendSize), page.Max.Y-2-legendLine/2
+	style.YAlign = text.YCenter
+	if l.stamp != "" {
+		page.FillText(style, vg.Point{X: (width - style.Width(l.stamp)) / 2, Y: y}, l.stamp)
+		y -= legendLine
+	}
+	for _, line := range l.lines {
+		x := (width + legendMargin) / 2
+		for _, s := range line {
+			x -= entryWidth(s) / 2
+		}
+		for _, s := range line {
+			s.drawSample(page, x, y)
+			page.FillText(style, vg.Point{X: x + sampleWidth + 4, Y: y + 0.8}, printable(s.Label))
+			x += entryWidth(s)
+		}
+		y -= legendLine
+	}
+}
+
+func (s *Series) drawSample(c draw.Canvas, x, y vg.Length) {
+	if s.Kind >= Box {
+		s.fill(c, x+sampleWidth/2, y-3, x+sampleWidth, y+3)
+		return
+	}
+	if s.Kind != Points {
+		c.StrokeLine2(s.Style.line, x, y, x+sampleWidth, y)
+	}
+	if s.Kind == Points || s.Kind == LinePoints {
+		c.DrawGlyphNoClip(s.Style.glyph(), vg.Point{X: x + sampleWidth/2, Y: y})
+	}
+}

@@ -1,0 +1,157 @@
+package paper
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"github.com/rtibench/rtibench/experiments"
+	"github.com/rtibench/rtibench/metrics"
+)
+
+// key is a scheme's runs at one horizon of one study.
+type key struct {
+	study, spec string
+	horizon     int
+}
+
+// data is what the figures, the tables and the claims are made from.
+type data struct {
+	provenance experiments.Provenance
+	// single holds the studies of one start.
+	single map[key]*experiments.Result
+
+	chain   map[key]*ensemble
+	example *experiments.Result // for Fig. 4
+	timings []experiments.Timing
+}
+
+// ensemble is the chain's runs from all starts.
+type ensemble struct {
+	stabilizingTimes                []float64
+	stabilized, unsettled, diverged int
+	overTolerance                   int // steps, in all runs
+	// These average the stabilized runs, step by step.
+	time       []float64
+	kkt, share []metrics.Mean
+}
+
+func (e *ensemble) failed() int { return e.unsettled + e.diverged }
+
+func (d *data) pendulum(s scheme, horizon int) *experiments.Result {
+	return d.single[key{pendulumStudy, s.spec, horizon}]
+}
+
+func (d *data) sqp(s scheme, distance float64) *experiments.Result {
+	return d.single[key{sqpStudy(distance), s.spec, sqpHorizon}]
+}
+
+func (d *data) ensemble(s scheme, horizon int) *ensemble {
+	return d.chain[key{chainStudy, s.spec, horizon}]
+}
+
+func load(dir string, studies []experiments.Study) (*data, error) {
+	d := &data{single: map[key]*experiments.Result{}, chain: map[key]*ensemble{}}
+	for _, study := range studies {
+		results, err := experiments.Open(filepath.Join(dir, study.Name))
+		if err != nil {
+			return nil, err
+		}
+		d.provenance, d.timings = results.Provenance, append(d.timings, results.Timings...)
+		for _, horizon := range study.Horizons {
+			for _, spec := range study.Schemes {
+				for i := range study.Seeds {
+					run, err := results.Load(spec, horizon, i)
+					if err == nil {
+						err = d.add(key{study.Name, spec, horizon}, run)
+					}
+					if err != nil {
+						return nil, err
+					}
+				}
+			}
+		}
+	}
+	for _, timing := range d.timings {
+		if machine := timing.Provenance.Machine(); machine != d.provenance.Machine() {
+			return nil, fmt.Errorf("%s holds timings from another machine (%s): remove it, and run again", dir, machine)
+		}
+	}
+	return d, nil
+}
+
+// add takes in a run. Divergence is a result on the chain; anything else that
+// ends a run early leaves nothing to draw.
+func (d *data) add(k key, run *experiments.Result) error {
+	outcome := run.Summary.Outcome
+	if !outcome.Finished() && (k.study != chainStudy || outcome != metrics.Diverged) {
+		return fmt.Errorf("%s on %s at N = %d %s: %s", k.spec, k.study, k.horizon, outcome, run.Failure)
+	}
+	if k.study != chainStudy {
+		d.single[k] = run
+		return nil
+	}
+	if d.chain[k] == nil {
+		d.chain[k] = newEnsemble(run.Loop)
+	}
+	d.chain[k].add(run)
+	if k.spec == rti.spec && k.horizon == chainHorizons[0] && !run.Run.NoTrajectory &&
+		(d.example == nil || d.example.Summary.Outcome != metrics.Completed && outcome == metrics.Completed) {
+		d.example = run
+	}
+	return nil
+}
+
+func newEnsemble(loop metrics.Loop) *ensemble {
+	e := &ensemble{kkt: make([]metrics.Mean, loop.Steps), share: make([]metrics.Mean, loop.Steps)}
+	for i := range loop.Steps {
+		e.time = append(e.time, metrics.Time(i, loop.SampleTime))
+	}
+	return e
+}
+
+func (e *ensemble) add(run *experiments.Result) {
+	s := run.Summary
+	e.stabilizingTimes = append(e.stabilizingTimes, float64(s.StabilizingTime))
+	e.overTolerance += s.OverTolerance
+	switch s.Outcome {
+	case metrics.Completed:
+		e.stabilized++
+		for i, step := range run.Steps {
+			if e.kkt[i].Add(step.KKT); i > 0 {
+				e.share[i].Add(metrics.Number(step.Updated) / metrics.Number(run.Loop.Horizon))
+			}
+		}
+	case metrics.Unsettled:
+		e.unsettled++
+	default:
+		e.diverged++
+	}
+}
+
+// meanShare averages the share of refreshed blocks from one time to before another.
+func (e *ensemble) meanShare(from, to float64) metrics.Number {
+	var mean metrics.Mean
+	for i, t := range e.time {
+		if t >= from && t < to {
+			mean.Add(e.share[i].Value())
+		}
+	}
+	return mean.Value()
+}
+
+// stepTimes pools a part of the timed steps of a scheme.
+func (d *data) stepTimes(s scheme, horizon int, part func(metrics.Times) float64) (values []float64) {
+	for _, timing := range d.timings {
+		if timing.Horizon == horizon && timing.Times(rti.spec) != nil && timing.Times(chainCMoN.spec) != nil {
+			values = append(values, metrics.Phase(timing.Times(s.spec), part)...)
+		}
+	}
+	return values
+}
+
+func largest(values []float64) metrics.Number { return metrics.Quantile(values, 1) }
+
+// speedup is CMoN-RTI's over RTI, from the mean or the largest time of a step.
+func (d *data) speedup(horizon int, of func([]float64) metrics.Number) metrics.Number {
+	return metrics.Speedup(of(d.stepTimes(rti, horizon, metrics.Times.Total)), of(d.stepTimes(chainCMoN, horizon, metrics.Times.Total)))
+}

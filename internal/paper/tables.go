@@ -1,0 +1,88 @@
+package paper
+
+import (
+	"strconv"
+
+	"github.com/rtibench/rtibench/internal/table"
+	"github.com/rtibench/rtibench/metrics"
+)
+
+// phases is total, sensitivities and QP, in milliseconds.
+type phases [3]metrics.Number
+
+// The paper's Table I, by horizon, as CMoN-RTI and then RTI. It was measured on a Core i7-4790.
+var (
+	publishedMean     = [][2]phases{{{17.9, 7.5, 8.8}, {23.5, 14.1, 7.9}}, {{29.7, 9.6, 17.8}, {43.5, 24.4, 16.2}}, {{66.8, 13.8, 46.3}, {93.8, 45.4, 43.3}}}
+	publishedMax      = [][2]phases{{{37.1, 19.0, 16.1}, {40.6, 24.2, 14.7}}, {{61.4, 25.5, 34.4}, {70.1, 37.4, 31.3}}, {{134.7, 30.8, 98.7}, {144.8, 52.4, 94.0}}}
+	publishedSpeedups = []metrics.Number{0.094, 0.142, 0.075}
+)
+
+// publishedFailures is the paper's Table II, by horizon. RTI's zeros are in its text.
+func publishedFailures(s scheme) [3]int {
+	switch s.spec {
+	case mlRTI.spec:
+		return [3]int{4, 5, 7}
+	case adjRTI.spec:
+		return [3]int{7, 42, 50}
+	}
+	return [3]int{}
+}
+
+const publishedStarts = 50
+
+func (d *data) phases(horizon int, of func([]float64) metrics.Number) (measured [2]phases) {
+	parts := []func(metrics.Times) float64{metrics.Times.Total, metrics.Times.Sensitivities, func(t metrics.Times) float64 { return t.QP }}
+	for i, s := range []scheme{chainCMoN, rti} {
+		for j, part := range parts {
+			measured[i][j] = of(d.stepTimes(s, horizon, part)) / 1000
+		}
+	}
+	return measured
+}
+
+func times(d *data) table.Table {
+	t := table.Table{
+		Title:  "Table I. Time of a step on the chain, in ms.",
+		Header: []string{"N", "step", "source", "CMoN total", "CMoN sens.", "CMoN QP", "RTI total", "RTI sens.", "RTI QP", "speedup"},
+		Note: "Speedup is RTI's total over CMoN-RTI's, less one. The paper gives it for the maximal times; that for its mean times is computed here. " +
+			"Ours are from one core of " + d.provenance.Machine() + "; the paper's from a Core i7-4790.",
+	}
+	add := func(horizon int, statistic, source string, both [2]phases, decimals int) {
+		row := []string{strconv.Itoa(horizon), statistic, source}
+		for _, scheme := range both {
+			for _, v := range scheme {
+				row = append(row, table.Fixed(v, decimals))
+			}
+		}
+		t.Add(append(row, table.Percent(metrics.Speedup(both[1][0], both[0][0]), 1))...)
+	}
+	for i, horizon := range chainHorizons {
+		add(horizon, "mean", "ours", d.phases(horizon, metrics.Average), 2)
+		add(horizon, "mean", "paper", publishedMean[i], 1)
+		add(horizon, "maximal", "ours", d.phases(horizon, largest), 2)
+		add(horizon, "maximal", "paper", publishedMax[i], 1)
+	}
+	return t
+}
+
+func failures(d *data) table.Table {
+	t := table.Table{
+		Title:  "Table II. Starts from which the chain is not stabilized.",
+		Header: []string{"scheme", "N", "starts", "failed", "paper (of 50)", "diverged", "unsettled", "median stabilizing time (s)", "steps over tolerance"},
+		Note:   "A run diverges if a QP fails or a value passes 1e7, and is unsettled if a control is still 0.1 or more at the end. The paper's table has no row for RTI; its text says that RTI never fails.",
+	}
+	for _, s := range chainSchemes {
+		for i, horizon := range chainHorizons {
+			e, row := d.ensemble(s, horizon), []string{s.label}
+			for _, count := range []int{horizon, len(e.stabilizingTimes), e.failed(), publishedFailures(s)[i], e.diverged, e.unsettled} {
+				row = append(row, strconv.Itoa(count))
+			}
+			overTolerance := ""
+			if s.spec == chainCMoN.spec {
+				overTolerance = strconv.Itoa(e.overTolerance)
+			}
+			t.Add(append(row, table.Fixed(metrics.Quantile(e.stabilizingTimes, 0.5), 1), overTolerance)...)
+		}
+	}
+	return t
+}

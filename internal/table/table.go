@@ -1,0 +1,152 @@
+// Package table writes one table as CSV, Markdown, LaTeX and terminal text.
+// Whatever a cell holds stays text in each of them.
+package table
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"io"
+	"math"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/olekukonko/tablewriter"
+	"github.com/olekukonko/tablewriter/renderer"
+	"github.com/olekukonko/tablewriter/tw"
+
+	"github.com/rtibench/rtibench/internal/files"
+)
+
+// Table is a header and rows of the same length.
+type Table struct {
+	// Name is that of its files, without an extension.
+	Name, Title, Note string
+	Header            []string
+	Rows              [][]string
+}
+
+// Add appends a row.
+func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
+
+// Exact writes all the digits of v, and nothing for a value that is missing.
+func Exact[F ~float64](v F) string { return format(float64(v), 'g', -1) }
+
+// Digits rounds v to that many significant digits.
+func Digits[F ~float64](v F, digits int) string {
+	if size := math.Abs(float64(v)); size >= math.Pow(10, float64(digits))-0.5 && size < 1e7 {
+		return Fixed(v, 0)
+	}
+	return format(float64(v), 'g', digits)
+}
+
+// Fixed rounds v to that many decimals.
+func Fixed[F ~float64](v F, decimals int) string { return format(float64(v), 'f', decimals) }
+
+// Percent writes a share with that many decimals.
+func Percent[F ~float64](v F, decimals int) string {
+	if text := Fixed(100*v, decimals); text != "" {
+		return text + "%"
+	}
+	return ""
+}
+
+func format(v float64, verb byte, precision int) string {
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return ""
+	}
+	return strconv.FormatFloat(v, verb, precision, 64)
+}
+
+// Save writes the table to dir in all three file formats.
+func (t *Table) Save(dir string) error {
+	path := filepath.Join(dir, t.Name)
+	return errors.Join(files.Write(path+".csv", t.CSV()), files.Write(path+".md", []byte(t.Markdown())), files.Write(path+".tex", []byte(t.LaTeX())))
+}
+
+// CSV has the header and the rows alone. Text that a spreadsheet would run as
+// a formula gets an apostrophe in front.
+func (t *Table) CSV() []byte {
+	var out bytes.Buffer
+	_ = csv.NewWriter(&out).WriteAll(t.escaped(func(cell string) string { // a Buffer does not fail
+		if cell == "" || !strings.ContainsAny(cell[:1], "=+-@\t\r") || isNumber(cell) {
+			return cell
+		}
+		return "'" + cell
+	}))
+	return out.Bytes()
+}
+
+func isNumber(cell string) bool {
+	_, err := strconv.ParseFloat(strings.TrimSuffix(cell, "%"), 64)
+	return err == nil
+}
+
+// escaped returns the header and then the rows.
+func (t *Table) escaped(escape func(string) string) (rows [][]string) {
+	for _, row := range append([][]string{t.Header}, t.Rows...) {
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			cells[i] = escape(cell)
+		}
+		rows = append(rows, cells)
+	}
+	return rows
+}
+
+// NumericColumns reports for each column whether all its cells start with a number, or are empty.
+func (t *Table) NumericColumns() []bool {
+	numeric := make([]bool, len(t.Header))
+	for i := range numeric {
+		numeric[i] = !slices.ContainsFunc(t.Rows, func(row []string) bool {
+			first, _, _ := strings.Cut(row[i], " ")
+			return first != "" && !isNumber(first)
+		})
+	}
+	return numeric
+}
+
+func (t *Table) render(w io.Writer, escape func(string) string, options ...tablewriter.Option) error {
+	alignment := make(tw.Alignment, len(t.Header))
+	for i, numeric := range t.NumericColumns() {
+		if alignment[i] = tw.AlignLeft; numeric {
+			alignment[i] = tw.AlignRight
+		}
+	}
+	writer := tablewriter.NewTable(w, append(options, tablewriter.WithHeaderAutoFormat(tw.Off), tablewriter.WithAlignment(alignment))...)
+	rows := t.escaped(escape)
+	writer.Header(rows[0])
+	if err := writer.Bulk(rows[1:]); err != nil {
+		return err
+	}
+	return writer.Render()
+}
+
+// Print writes the table for a terminal.
+func (t *Table) Print(w io.Writer) error {
+	if _, err := io.WriteString(w, "\n"+t.Title+"\n"); err != nil {
+		return err
+	}
+	return t.render(w, func(cell string) string { return cell })
+}
+
+var markdownEscapes = strings.NewReplacer(`\`, `\\`, "|", `\|`, "<", "&lt;", ">", "&gt;", "&", "&amp;",
+	"*", `\*`, "_", `\_`, "`", "\\`", "[", `\[`, "]", `\]`, "$", `\$`, "~", `\~`, "\n", " ", "\r", " ")
+
+// EscapeMarkdown makes text stand for itself.
+func EscapeMarkdown(text string) string { return markdownEscapes.Replace(text) }
+
+// Markdown has the title, the table and the note.
+func (t *Table) Markdown() string {
+	var out strings.Builder
+	if t.Title != "" {
+		out.WriteString("**" + EscapeMarkdown(t.Title) + "**\n\n")
+	}
+	_ = t.render(&out, EscapeMarkdown, tablewriter.WithRenderer(renderer.NewMarkdown())) // a Builder does not fail
+	if t.Note != "" {
+		out.WriteString("\n" + EscapeMarkdown(t.Note) + "\n")
+	}
+	return out.String()
+}
