@@ -13,7 +13,7 @@ import (
 const paperFigures = "paper_figures"
 
 type paperCommand struct {
-	Quick   bool     `help:"Make every output from two starts instead of 50, marked as such."`
+	Quick   bool     `help:"Make every output from one start instead of 50, marked as such."`
 	Only    []string `placeholder:"NAME" help:"Make only these: fig1 to fig9, table1, table2, convergence, claims."`
 	Out     string   `placeholder:"DIR" help:"Where the outputs go (default: paper_figures, or results/quick with --quick)."`
 	Results string   `placeholder:"DIR" help:"Where the raw runs are kept (default: results/paper, or results/paper-quick)."`

@@ -11,12 +11,13 @@ import (
 	"github.com/rtibench/rtibench/experiments"
 )
 
-// progress shows a bar on a terminal, and in a log a line for each tenth.
+// progress shows a bar on a terminal, and in a log at most a line for each tenth.
 type progress struct {
-	env    *environment
-	name   string
-	bar    *progressbar.ProgressBar
-	tenths int
+	env      *environment
+	name     string
+	bar      *progressbar.ProgressBar
+	tenths   int
+	lastLine time.Time
 }
 
 func (p *progress) update(state experiments.Progress) {
@@ -34,14 +35,14 @@ func (p *progress) update(state experiments.Progress) {
 		p.env.say("%s: %d made, %d already stored", label, state.Done-state.Reused, state.Reused)
 	case p.bar != nil:
 		_ = p.bar.Set(state.Done) // a bar that cannot be drawn is no reason to stop
-	case tenths > p.tenths && state.Done-state.Reused >= 20:
-		p.tenths = tenths
+	case tenths > p.tenths && time.Since(p.lastLine) > 5*time.Second:
+		p.tenths, p.lastLine = tenths, time.Now()
 		p.env.say("%s: %d of %d", label, state.Done, state.Total)
 	}
 }
 
 func (p *progress) start(label string, total int) {
-	p.tenths = 0
+	p.tenths, p.lastLine = 0, time.Now()
 	if file, ok := p.env.stderr.(*os.File); ok && total > 0 && term.IsTerminal(int(file.Fd())) {
 		p.bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(file), progressbar.OptionSetDescription(label),
 			progressbar.OptionShowCount(), progressbar.OptionSetWidth(25), progressbar.OptionThrottle(200*time.Millisecond),

@@ -71,7 +71,7 @@ func (l *loop) start(instance schemes.Instance) error {
 	if instance.Convergence != nil && !timed {
 		instance.Convergence.AfterIteration = l.recordIteration
 	}
-	config := shooting.Config{Guess: guess, WarmStart: l.problem.WarmStart, Convergence: instance.Convergence}
+	config := shooting.Config{Guess: guess, WarmStart: l.problem.WarmStart, Convergence: instance.Convergence, FirstConditioning: l.result.Run.Conditioning}
 	if l.controller, err = shooting.NewController(&l.problem.Problem, instance.Scheme, config); err != nil {
 		return err
 	}

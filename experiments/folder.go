@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/rtibench/rtibench/backbone/shooting"
 	"github.com/rtibench/rtibench/metrics"
 )
 
@@ -82,6 +83,8 @@ type Record struct {
 	Failure    string          `json:"failure"`
 	Warnings   []string        `json:"warnings"`
 	TimeLimit  float64         `json:"time_limit"`
+
+	Conditioning *shooting.Conditioning `json:"conditioning"`
 }
 
 // readStored decodes a stored file, once its format is known to be readable.

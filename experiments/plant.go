@@ -37,6 +37,7 @@ func newPlant(p *problems.Problem, run Run) (*plant, error) {
 		s.state = p.Start(run.Seed)
 	}
 	actual := p.Problem
+	actual.Horizon = 1
 	if p.Plant.Model != nil {
 		if actual.Model = *p.Plant.Model; !slices.Equal(actual.Model.Names(), p.Model.Names()) {
 			return nil, fmt.Errorf("the plant of %s has other variables than its model", run.Problem)

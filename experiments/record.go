@@ -38,6 +38,7 @@ func (l *loop) record(step shooting.Step) {
 
 func (l *loop) measure(r *metrics.Step, index int) {
 	run := &l.result.Run
+	l.result.Conditioning = l.probe.FirstConditioning()
 	kkt, gap := l.probe.Optimality()
 	r.KKT, r.Gap = metrics.Number(kkt), metrics.Number(gap)
 	if !run.NoReference {
@@ -48,8 +49,8 @@ func (l *loop) measure(r *metrics.Step, index int) {
 		}
 	}
 	if every := run.ConditioningEvery; every > 0 && index%every == 0 {
-		if rho, gamma, err := l.probe.Conditioning(); err == nil {
-			r.GammaOverRho = metrics.Number(gamma / rho)
+		if c, err := l.probe.Conditioning(); err == nil {
+			r.GammaOverRho = metrics.Number(c.Gamma / c.Rho)
 		} else {
 			l.warn("at some steps " + err.Error())
 		}

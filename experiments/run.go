@@ -45,6 +45,8 @@ type Run struct {
 	NoTrajectory bool `json:"no_trajectory,omitempty"`
 	// Timed records only work and times, so that nothing disturbs the caches.
 	Timed bool `json:"timed,omitempty"`
+	// Conditioning, if not nil, is that of an earlier Result of this very run. It only saves time.
+	Conditioning *shooting.Conditioning `json:"conditioning,omitempty"`
 }
 
 // Result is a finished run. docs/formats.md describes its JSON.
@@ -57,6 +59,8 @@ type Result struct {
 	States   []string        `json:"states"`
 	Controls []string        `json:"controls"`
 	Summary  metrics.Summary `json:"summary"`
+	// Conditioning is that of the first QP, if the scheme computed it.
+	Conditioning *shooting.Conditioning `json:"conditioning"`
 	// Failure says why the run ended early, and Warnings what else a user should know.
 	Failure  string   `json:"failure"`
 	Warnings []string `json:"warnings"`

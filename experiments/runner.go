@@ -144,14 +144,14 @@ func (s *session) timeAll(ctx context.Context) error {
 		}) {
 			if job.shard == s.Shard.Index {
 				jobs = append(jobs, job)
-				s.progress.Total += len(job.schemes) * s.Study.Timing.Repeats
+				s.progress.Total += len(job.runs) * s.Study.Timing.Repeats
 			}
 		}
 	}
 	s.advance(0, false)
 	for _, job := range jobs {
 		if _, err := readStored[Timing](job.path); err == nil {
-			s.advance(len(job.schemes)*s.Study.Timing.Repeats, true)
+			s.advance(len(job.runs)*s.Study.Timing.Repeats, true)
 		} else if err := s.measure(ctx, job, func() { s.advance(1, false) }); err != nil {
 			return err
 		}

@@ -10,9 +10,9 @@ import (
 
 type timingJob struct {
 	Cell
-	schemes []string
-	shard   int
-	path    string
+	runs  []Run
+	shard int
+	path  string
 }
 
 // timingJobs picks the cells to time at one horizon: the first seeds from which
@@ -35,9 +35,16 @@ func (f *folder) timingJobs(horizonIndex int, record func(scheme string, seedInd
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return completed[b] - completed[a] })
 	for _, i := range order[:max(0, min(s.Timing.Seeds, len(order)))] {
-		job := timingJob{Cell: Cell{s.Horizons[horizonIndex], s.Seeds[i]}, schemes: those(i, metrics.Outcome.Finished)}
-		job.shard, job.path = s.shardOf(horizonIndex, i, f.Shards), f.timingPath(job.Cell, job.schemes)
-		if len(job.schemes) > 0 {
+		job, schemes := timingJob{Cell: Cell{s.Horizons[horizonIndex], s.Seeds[i]}}, those(i, metrics.Outcome.Finished)
+		job.shard, job.path = s.shardOf(horizonIndex, i, f.Shards), f.timingPath(job.Cell, schemes)
+		for _, scheme := range schemes {
+			run := Run{Setup: s.Setup, Scheme: scheme, Horizon: job.Horizon, Seed: job.Seed, Timed: true}
+			if r := record(scheme, i); r != nil {
+				run.Conditioning = r.Conditioning
+			}
+			job.runs = append(job.runs, run)
+		}
+		if len(job.runs) > 0 {
 			jobs = append(jobs, job)
 		}
 	}
@@ -47,19 +54,19 @@ func (f *folder) timingJobs(horizonIndex int, record func(scheme string, seedInd
 // measure runs the schemes of one cell in turn, again and again, so that a
 // change in the machine's speed meets them all alike.
 func (s *session) measure(ctx context.Context, job timingJob, advance func()) error {
-	timing := Timing{Format: formatVersion, Cell: job.Cell, Provenance: s.Provenance, Schemes: make([]SchemeTimes, len(job.schemes))}
+	timing := Timing{Format: formatVersion, Cell: job.Cell, Provenance: s.Provenance, Schemes: make([]SchemeTimes, len(job.runs))}
 	release, err := s.cores.takeAll(ctx)
 	if err != nil {
 		return err
 	}
 	defer release()
 	for range s.Study.Timing.Repeats {
-		for i, scheme := range job.schemes {
-			result, err := s.execute(ctx, Run{Setup: s.Study.Setup, Scheme: scheme, Horizon: job.Horizon, Seed: job.Seed, Timed: true})
+		for i, run := range job.runs {
+			result, err := s.execute(ctx, run)
 			if err != nil {
 				return err
 			}
-			if timing.Schemes[i].Scheme = scheme; result.Summary.Outcome.Finished() {
+			if timing.Schemes[i].Scheme = run.Scheme; result.Summary.Outcome.Finished() {
 				timing.Schemes[i].Steps = metrics.KeepFaster(timing.Schemes[i].Steps, result.Times)
 			}
 			advance()

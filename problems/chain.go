@@ -18,6 +18,12 @@ var chain = Definition{
 	New:     func(o *option.Set) Problem { return readChain(o, -0.03).problem() },
 }
 
+var linearChain = Definition{
+	Name:    "linearchain",
+	Summary: "the chain with linear springs, which the paper says that ADJ-RTI can stabilize",
+	New:     func(o *option.Set) Problem { return readChain(o, 0).problem() },
+}
+
 type massChain struct {
 	masses                                         int
 	stiffness, cubic, rest, mass, gravity, fastest float64

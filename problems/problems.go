@@ -20,7 +20,7 @@ type Definition struct {
 
 // All returns a new list of the built-in problems.
 func All() []Definition {
-	return []Definition{pendulum, swingUp, chain}
+	return []Definition{pendulum, swingUp, chain, linearChain, reactor, doublePendulum, quadrotor}
 }
 
 // Build returns the problem for settings of the form key=value.

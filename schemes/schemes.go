@@ -75,6 +75,7 @@ func readConvergence(o *option.Set, byDefault bool) *shooting.Convergence {
 	v := &shooting.Convergence{
 		Tolerance:     o.Float("tol", 1e-6, option.AtLeast(0), "with sqp: stop once kkt and gap are at most this"),
 		MaxIterations: o.Int("max_iterations", 100, option.Between(1, 100_000), "with sqp: the most iterations in a step"),
+		LineSearch:    o.Bool("line_search", false, "with sqp: shorten steps, for starts from which full ones cycle"),
 	}
 	if sqp {
 		return v

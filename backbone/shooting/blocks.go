@@ -40,6 +40,14 @@ func (l *Linearization) Freeze() error {
 	return nil
 }
 
+// UpdateBlock adds scale·left·rightᵀ to J̃ on interval k, unless it is fresh.
+func (l *Linearization) UpdateBlock(k int, scale float64, left, right []float64) {
+	if !l.Fresh(k) {
+		kernel.MulT(l.block(k), l.block(k), scale, kernel.RowMatrix(left), kernel.RowMatrix(right))
+		l.qp.Stages[k].Touch()
+	}
+}
+
 // StoredForward sets dst = J̃·direction on interval k.
 func (l *Linearization) StoredForward(dst []float64, k int, direction []float64) {
 	kernel.MulVec(dst, nil, 1, l.block(k), direction)
@@ -70,7 +78,7 @@ func (l *Linearization) Forward(dst, directions Vectors) {
 func (l *Linearization) Adjoint(dst, seeds Vectors) {
 	in := l.stale()
 	l.seeds[0], l.products[0] = seeds.rows, dst.rows
-	if len(in.Which) > 0 && !l.intervals[in.Which[0]].hasAdjoint {
+	if len(in.Which) > 0 && !l.keepCorrections && !l.intervals[in.Which[0]].hasAdjoint {
 		l.sweepCostates(in, 1)
 	} else {
 		l.sweep(in, 1)
@@ -133,7 +141,16 @@ func (l *Linearization) evaluateBlocks(in integrator.Intervals) {
 // each stale interval φ and Jᵀλ.
 func (l *Linearization) evaluate() {
 	l.flush()
-	l.sweepCostates(l.selectIntervals(func(s intervalState) bool { return !s.fresh && !s.hasAdjoint }), 0)
+	if !l.keepCorrections {
+		l.sweepCostates(l.selectIntervals(func(s intervalState) bool { return !s.fresh && !s.hasAdjoint }), 0)
+		return
+	}
+	defer l.clock.enter(l.clock.enter(&l.clock.Sweeps))
+	in := l.selectIntervals(func(s intervalState) bool { return !s.hasEnd })
+	l.integrator.Integrate(in)
+	for _, k := range in.Which {
+		l.intervals[k].hasEnd = true
+	}
 }
 
 // sweepCostates computes Jᵀλ in one sweep with the seeds already set.

@@ -26,6 +26,8 @@ type Config struct {
 	WarmStart WarmStart
 	// Convergence, if not nil, makes each step iterate until it is met.
 	Convergence *Convergence
+	// FirstConditioning, if not nil, is that of this run's first QP, known from an earlier run.
+	FirstConditioning *Conditioning
 	// NoReuse makes the QP solver repeat its work on blocks that have not
 	// changed. It is there to measure what that reuse saves.
 	NoReuse bool
@@ -38,6 +40,8 @@ type Work struct {
 	Blocks, Adjoints, Forwards int
 	Iterations                 int
 	QPs, QPIterations          int
+	// ExactQPs counts those that an Oracle solved. Its blocks are in no other count.
+	ExactQPs int
 }
 
 // Step is the outcome of one sampling instant.
@@ -63,12 +67,14 @@ type Controller struct {
 	trial  Trial
 
 	// other is the iterate that the last QP was built at, once its step is taken.
-	other                iterate
-	stepped              bool
-	state, deviation     []float64 // as measured, and less node 0
-	control, scratch     []float64
-	prepared, calibrated bool
-	failure              *Failure
+	other                          iterate
+	stepped                        bool
+	state, deviation               []float64 // as measured, and less node 0
+	control, scratch               []float64
+	prepared, measured, calibrated bool
+	prediction                     integrator.Intervals // its node is the latest state and control
+	search                         *lineSearch
+	failure                        *Failure
 }
 
 // NewController compiles the problem and allocates the workspace of one run.
@@ -88,7 +94,13 @@ func NewController(p *Problem, scheme Scheme, config Config) (*Controller, error
 		state: make([]float64, t.nx), deviation: make([]float64, t.nx), control: make([]float64, t.nu),
 	}
 	c.trial.controller, c.scratch = c, kernel.NewVector(len(c.other.nodes.Data))
-	c.lin.clock.origin = time.Now()
+	c.lin.controller, c.lin.clock.origin, c.prediction = c, time.Now(), t.oneInterval()
+	if _, ok := scheme.(Reviewer); ok {
+		c.trial.before = t.newIterate()
+	}
+	if config.Convergence != nil && config.Convergence.LineSearch {
+		c.search = newLineSearch(t)
+	}
 	if err := t.importIterate(c.lin.current, config.Guess); err != nil {
 		return nil, err
 	}
@@ -110,6 +122,7 @@ func (c *Controller) Prepare() {
 		return
 	}
 	l := c.lin
+	c.measured = false
 	c.prepared, l.work, l.clock.Times = true, Work{}, Times{}
 	l.clock.enter(&l.clock.Other)
 	if l.lagging = l.step > 0; l.lagging && c.config.WarmStart == Shift {
@@ -133,7 +146,7 @@ func (c *Controller) Feedback(state []float64) (Step, error) {
 	for j, x := range state {
 		c.state[j] = x / l.nominals[j]
 	}
-	if c.config.Convergence != nil {
+	if c.measured = true; c.config.Convergence != nil {
 		step.Status, step.Note = c.converge()
 	} else if c.solve() {
 		c.takeStep(1)
@@ -141,6 +154,8 @@ func (c *Controller) Feedback(state []float64) (Step, error) {
 	for j := range c.control {
 		c.control[j] = l.Node(0)[l.nx+j] * l.nominals[l.nx+j]
 	}
+	copy(c.prediction.Nodes.Row(0), l.Node(0))
+	copy(c.prediction.Nodes.Row(0), c.state)
 	l.clock.enter(nil)
 	l.clock.Feedback = l.clock.Total() - preparation
 	step.Tolerance, step.Work, step.Times = l.tolerance, l.work, l.clock.Times
@@ -160,7 +175,9 @@ func (c *Controller) linearize() {
 	previous := l.clock.enter(&l.clock.Policy)
 	c.scheme.Prepare(l)
 	l.clock.enter(previous)
-	c.failure = l.prepareQP()
+	if c.failure == nil {
+		c.failure = l.prepareQP()
+	}
 }
 
 // solve solves the prepared QP for the measured state, and reports success.
@@ -174,7 +191,15 @@ func (c *Controller) solve() bool {
 	case integrator.Diverged(c.state):
 		c.failure = diverged("a state", "in the measurement")
 	default:
-		c.failure = l.explain(l.solveQP(c.deviation))
+		c.trial.result = l.solveQP(c.deviation)
+		if s, ok := c.scheme.(Reviewer); ok {
+			previous := l.clock.enter(&l.clock.Policy)
+			s.Review(l, &c.trial)
+			l.clock.enter(previous)
+		}
+		if c.failure == nil {
+			c.failure = l.explain(c.trial.result)
+		}
 	}
 	if c.failure == nil && !c.calibrated {
 		c.calibrate()
@@ -196,14 +221,7 @@ func (c *Controller) calibrate() {
 func (c *Controller) takeStep(length float64) {
 	l := c.lin
 	next := c.other
-	next.setSolution(l.current, l.qp.Stages)
-	if length != 1 {
-		for i, from := range l.current.parts() {
-			to := next.parts()[i].Data
-			kernel.Axpy(to, to, -1, from.Data)
-			kernel.Axpy(to, from.Data, length, to)
-		}
-	}
+	next.setStep(l.current, l.qp.Stages, length)
 	next.flushTiny()
 	l.stepNorm, _ = l.distance(next, l.current, c.scratch)
 	copy(l.previousNodes.Data, l.current.nodes.Data)

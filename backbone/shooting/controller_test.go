@@ -41,10 +41,9 @@ func TestConditioningMatchesTheProtocol(t *testing.T) {
 	} {
 		c.Steps = 1
 		c.run(t, func(_ int, controller *shooting.Controller, _ shooting.Step) {
-			rho, gamma, err := shooting.NewProbe(controller).Conditioning()
-			t.Logf("ρ = %.9g, γ = %.9g", rho, gamma)
-			if err != nil || math.Abs(rho/c.rho-1) > c.rhoError || math.Abs(gamma/c.gamma-1) > c.gammaError {
-				t.Errorf("want %v and %v; error %v", c.rho, c.gamma, err)
+			got, err := shooting.NewProbe(controller).Conditioning()
+			if err != nil || math.Abs(got.Rho/c.rho-1) > c.rhoError || math.Abs(got.Gamma/c.gamma-1) > c.gammaError {
+				t.Errorf("got %+v, want %v and %v; error %v", got, c.rho, c.gamma, err)
 			}
 		})
 	}
@@ -77,6 +76,8 @@ func TestMatchesAcados(t *testing.T) {
 	for _, c := range []struct{ file, method, scheme string }{
 		{"pendulum_erk_sqp_rti.json", "midpoint", "rti"},
 		{"pendulum_erk_sqp.json", "midpoint", "rti:sqp=true,tol=1e-9,max_iterations=1000"},
+		{"pendulum_irk_sqp_rti.json", "gauss2", "rti"},
+		{"pendulum_irk_sqp.json", "gauss2", "rti:sqp=true,tol=1e-9,max_iterations=1000"},
 	} {
 		want := fixture.JSON[struct{ SimX, SimU [][]float64 }](t, fixture.External(t, "reference", "acados", c.file))
 		l := newLoop(t, "swingup", c.scheme, 20, "", "p_max=inf", "F_max=80")

@@ -17,6 +17,8 @@ type Convergence struct {
 	MaxIterations int
 	// StepLength damps every step. Zero stands for 1.
 	StepLength float64
+	// LineSearch instead shortens each step until it lowers an ℓ₁ merit function.
+	LineSearch bool
 	// AfterIteration, if not nil, is called off the clock with the work so far
 	// in this step. A Probe may measure from it.
 	AfterIteration func(Work)
@@ -37,11 +39,16 @@ const (
 
 func (c *Controller) converge() (Status, string) {
 	l, v := c.lin, c.config.Convergence
-	for iteration := 1; c.solve(); iteration++ {
-		kkt, gap := l.optimality(l.qp.Stages, l.current, c.deviation, c.scratch, func(gradient []float64, k int) {
-			kernel.MulTVec(gradient, gradient, 1, l.block(k), l.Costate(k))
-		})
-		if c.takeStep(cmp.Or(v.StepLength, 1)); v.AfterIteration != nil {
+	for iteration := 1; ; iteration++ {
+		kkt, gap := c.ownOptimality() // first, since a Reviewer may change the QP
+		if !c.solve() {
+			return Solved, "" // the failure takes its place
+		}
+		length := cmp.Or(v.StepLength, 1)
+		if c.search != nil {
+			length = c.search.length(c)
+		}
+		if c.takeStep(length); v.AfterIteration != nil {
 			running := l.clock.enter(nil)
 			v.AfterIteration(l.work)
 			l.clock.enter(running)
@@ -49,14 +56,26 @@ func (c *Controller) converge() (Status, string) {
 		switch {
 		case c.failure != nil || max(kkt, gap) <= v.Tolerance:
 			return Solved, ""
-		case l.stepNorm <= 1e-14*l.current.norm():
+		case !l.extrapolated && l.stepNorm <= 1e-14*l.current.norm():
 			return NotConverged, noteRounding
 		case iteration == v.MaxIterations:
 			return NotConverged, noteLimit
 		}
 		c.linearize()
 	}
-	return Solved, "" // the failure takes its place
+}
+
+// ownOptimality is Probe.Optimality from the scheme's own gradient.
+func (c *Controller) ownOptimality() (kkt, gap float64) {
+	l := c.lin
+	kernel.Axpy(c.deviation, c.state, -1, l.Node(0)[:l.nx])
+	kkt, gap = l.optimality(l.qp.Stages, l.current, c.deviation, c.scratch, func(gradient []float64, k int) {
+		kernel.MulTVec(gradient, gradient, 1, l.qp.Stages[k].Dynamics, l.Costate(k))
+	})
+	if l.extrapolated { // it has no residuals to judge by
+		gap = math.Inf(1)
+	}
+	return kkt, gap
 }
 
 func (it iterate) norm() float64 {

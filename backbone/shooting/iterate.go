@@ -104,6 +104,19 @@ func (it iterate) setSolution(origin iterate, stages []*qp.Stage) {
 	}
 }
 
+// setStep is setSolution for a part of the step, in the multipliers too.
+func (it iterate) setStep(origin iterate, stages []*qp.Stage, length float64) {
+	it.setSolution(origin, stages)
+	if length == 1 {
+		return
+	}
+	for i, from := range origin.parts() {
+		to := it.parts()[i].Data
+		kernel.Axpy(to, to, -1, from.Data)
+		kernel.Axpy(to, from.Data, length, to)
+	}
+}
+
 // flushTiny keeps a system that comes to rest clear of denormal numbers, which
 // are slow. Products of four values above the threshold are still normal.
 func (it iterate) flushTiny() {

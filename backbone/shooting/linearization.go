@@ -15,10 +15,11 @@ import (
 // The slices that it returns are its own: read them, but do not write or keep them.
 type Linearization struct {
 	*transcription
-	qp     *qp.Problem
-	solver *qp.Solver
-	clock  clock
-	work   Work
+	controller *Controller
+	qp         *qp.Problem
+	solver     *qp.Solver
+	clock      clock
+	work       Work
 
 	current  iterate
 	instant  int
@@ -26,10 +27,10 @@ type Linearization struct {
 	stepNorm float64
 	lagging  bool // whether the iterate is a step behind, as Keep leaves it
 
-	intervals []intervalState
-	pending   int // the number of blocks asked for and not yet evaluated
-	frozen    bool
-	tolerance float64
+	intervals                             []intervalState
+	pending                               int // the number of blocks asked for and not yet evaluated
+	frozen, keepCorrections, extrapolated bool
+	tolerance                             float64
 
 	ends, adjoints kernel.Matrix // φ and Jᵀλ
 	// These follow their intervals through a shift, as does all that memory lists.
@@ -107,7 +108,7 @@ func (l *Linearization) ReportTolerance(tolerance float64) { l.tolerance = toler
 // begin starts an iteration at the current iterate.
 func (l *Linearization) begin() {
 	clear(l.intervals)
-	l.pending, l.tolerance = 0, math.NaN()
+	l.pending, l.tolerance, l.keepCorrections, l.extrapolated = 0, math.NaN(), false, false
 	if l.instant == 0 && !l.frozen {
 		l.RefreshAll()
 	}

@@ -118,18 +118,25 @@ func (p *Probe) buildExact(at iterate) (differs bool) {
 	return true
 }
 
-func (p *Probe) solve() bool {
+func (p *Probe) allocateSolver() {
 	if p.solver == nil {
 		p.solver = qp.NewSolver(p.qp, qp.Options{})
 	}
+}
+
+func (p *Probe) solve() bool {
+	p.allocateSolver()
 	p.solver.Prepare()
 	return p.solver.Solve(p.controller.deviation).Status == qp.Solved
 }
 
 // Conditioning is Trial.Conditioning for the scheme's latest QP.
-func (p *Probe) Conditioning() (rho, gamma float64, err error) {
+func (p *Probe) Conditioning() (Conditioning, error) {
 	return p.controller.trial.Conditioning()
 }
 
 // Fresh reports whether block k was refreshed in the latest iteration.
 func (p *Probe) Fresh(k int) bool { return p.controller.lin.Fresh(k) }
+
+// FirstConditioning returns that of the run's first QP, or nil if the scheme did not ask for it.
+func (p *Probe) FirstConditioning() *Conditioning { return p.controller.config.FirstConditioning }

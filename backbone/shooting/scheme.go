@@ -3,7 +3,7 @@ package shooting
 // Scheme is a policy for reusing Jacobian blocks. One value serves one run.
 //
 // A scheme must be deterministic, and allocate only in Setup. It may also be an
-// Initializer or a Calibrator.
+// Initializer, a Calibrator or a Reviewer.
 type Scheme interface {
 	// Prepare is called at the start of each iteration, after any shift and
 	// before the state is measured. The blocks that it does not refresh keep
@@ -21,4 +21,11 @@ type Initializer interface {
 type Calibrator interface {
 	// Calibrate is called once, off the clock, when that QP is solved.
 	Calibrate(first *Trial) error
+}
+
+// Reviewer is a Scheme that checks its own step. Its work adds to the feedback time.
+type Reviewer interface {
+	// Review is called after each QP, solved or not, and may solve again. The
+	// latest solution is the step. A block refreshed here needs a trial.Solve.
+	Review(lin *Linearization, trial *Trial)
 }

@@ -144,3 +144,15 @@ func (f *nodeFunctions) firstNotFinite(z []float64, step int) string {
 	}
 	return ""
 }
+
+// cost sums the least-squares terms of the nodes listed.
+func (f *nodeFunctions) cost(nodes kernel.Matrix, which []int, step int) (sum float64) {
+	f.each(nodes, which, func(k, lane int) {
+		for i := range f.costs {
+			c := &f.costs[i]
+			residual := f.value(&c.function, nodes.Row(k), lane) - c.ReferenceAt(step+k)
+			sum += c.Weight / 2 * residual * residual
+		}
+	})
+	return sum
+}

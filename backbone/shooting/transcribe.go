@@ -37,7 +37,7 @@ func transcribe(p *Problem) (*transcription, error) {
 		t.every[k] = k
 	}
 	var err error
-	if t.integrator, err = integrator.New(p.Model, p.Integrator.Method, p.SampleTime, p.Integrator.Steps); err != nil {
+	if t.integrator, err = integrator.New(p.Model, p.Integrator.Method, p.SampleTime, p.Integrator.Steps, p.Horizon); err != nil {
 		return nil, err
 	}
 	if t.path, t.terminal, err = compileNodes(p); err != nil {

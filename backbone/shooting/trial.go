@@ -1,14 +1,77 @@
 package shooting
 
-import "github.com/rtibench/rtibench/internal/conditioning"
+import (
+	"github.com/rtibench/rtibench/internal/conditioning"
+	"github.com/rtibench/rtibench/internal/kernel"
+	"github.com/rtibench/rtibench/internal/qp"
+)
 
-// Trial is a QP that has been solved, before its step is taken.
-type Trial struct{ controller *Controller }
+// Trial is a QP that has been solved for the measured state, before its step is taken.
+type Trial struct {
+	controller *Controller
+	result     qp.Result
+	before     iterate // allocated for a Reviewer
+}
 
-// Conditioning returns the paper's ρ = ‖M⁻¹‖₂ and γ = 1 + the sample standard
-// deviation of M⁻¹'s singular values, M being the Jacobian of this QP's
-// optimality conditions at its solution. They are exact while M has at most
-// 2,000 rows, and estimated beyond. It fails if M is singular.
-func (t *Trial) Conditioning() (rho, gamma float64, err error) {
-	return conditioning.Constants(t.controller.lin.qp)
+// Conditioning holds the constants of the CMoN-RTI paper. M is the Jacobian of
+// a QP's optimality conditions at its solution.
+type Conditioning struct {
+	// Rho is ‖M⁻¹‖₂, and Gamma 1 + the sample standard deviation of M⁻¹'s singular values.
+	Rho   float64 `json:"rho"`
+	Gamma float64 `json:"gamma"`
+}
+
+// Conditioning is exact while M has at most 2,000 rows, and estimated beyond.
+// It allocates, takes far longer than a step, and fails if M is singular.
+func (t *Trial) Conditioning() (Conditioning, error) {
+	c := t.controller
+	first := c.lin.instant == 0
+	if first && c.config.FirstConditioning != nil {
+		return *c.config.FirstConditioning, nil
+	}
+	rho, gamma, err := conditioning.Constants(c.lin.qp)
+	if first && err == nil {
+		c.config.FirstConditioning = &Conditioning{rho, gamma}
+	}
+	return Conditioning{rho, gamma}, err
+}
+
+// Solved reports whether the latest solve succeeded. If Review returns while it
+// has not, the step fails.
+func (t *Trial) Solved() bool { return t.controller.failure == nil && t.result.Status == qp.Solved }
+
+// Steps stores each interval's part of the solution: the step in its node, and in its Costate.
+func (t *Trial) Steps(nodes, costates Vectors) {
+	l := t.controller.lin
+	for k := range l.horizon {
+		copy(nodes.At(k), l.qp.Stages[k].Primal)
+		kernel.Axpy(costates.At(k), l.qp.Stages[k+1].Costate, -1, l.Costate(k))
+	}
+}
+
+// Solve builds the QP again from the linearization, with any blocks refreshed
+// since, and solves it.
+func (t *Trial) Solve() {
+	c := t.controller
+	if c.failure = c.lin.prepareQP(); c.failure == nil {
+		t.result = c.lin.solveQP(c.deviation)
+	}
+}
+
+// Correct adds to each interval's φ and to the gradient by its node, and solves
+// again with the same matrices. It returns how far the solution moved, in the
+// norm of the distance to optimum. Call it only on a Trial that is Solved.
+func (t *Trial) Correct(ends, gradients Vectors) float64 {
+	c, l := t.controller, t.controller.lin
+	defer l.clock.enter(l.clock.enter(&l.clock.QP))
+	t.before.setSolution(l.current, l.qp.Stages)
+	for k, s := range l.qp.Stages[:l.horizon] {
+		kernel.Axpy(s.Offset, s.Offset, 1, ends.At(k))
+		kernel.Axpy(s.Gradient, s.Gradient, 1, gradients.At(k))
+	}
+	l.solver.Prepare()
+	t.result = l.solveQP(c.deviation)
+	c.other.setSolution(l.current, l.qp.Stages)
+	distance, _ := l.distance(t.before, c.other, c.scratch)
+	return distance
 }

@@ -11,7 +11,27 @@ import (
 // shows reports whether v has a place on the axis.
 func (a Axis) shows(v float64) bool { return math.Abs(v) < 1e150 && (!a.Log || v > 1e-150) }
 
-// configure fits dst to the values. gonum panics on an empty or constant log axis, so none is.
+// position is where v stands. gonum sees every axis as linear: its own log
+// scale panics on zero and on a constant series, and misplaces the label.
+func (a Axis) position(v float64) float64 {
+	if a.Log {
+		return math.Log10(v)
+	}
+	return v
+}
+
+func (a Axis) ticks(low, high float64) []plot.Tick {
+	if !a.Log {
+		return a.linearTicks(low, high)
+	}
+	ticks := logTicks(math.Pow(10, low), math.Pow(10, high))
+	for i := range ticks {
+		ticks[i].Value = a.position(ticks[i].Value)
+	}
+	return ticks
+}
+
+// configure fits dst to the values.
 func (a Axis) configure(dst *plot.Axis, values []float64, margin float64) {
 	dst.Label.Text, dst.Padding = printable(a.Label), 0
 	dst.Label.TextStyle.Font, dst.Label.TextStyle.Handler = textStyle(8).Font, writer
@@ -25,28 +45,20 @@ func (a Axis) configure(dst *plot.Axis, values []float64, margin float64) {
 		dst.Min, dst.Max, dst.Tick.Marker = -0.6, float64(len(a.Categories))-0.4, ticks
 		return
 	}
-	low, high := a.span(values, margin)
-	if a.Log {
-		dst.Min, dst.Max, dst.Scale, dst.Tick.Marker = math.Pow(10, low), math.Pow(10, high), plot.LogScale{}, plot.TickerFunc(logTicks)
-		return
-	}
-	dst.Min, dst.Max, dst.Tick.Marker = low, high, plot.TickerFunc(a.linearTicks)
+	dst.Min, dst.Max = a.span(values, margin)
+	dst.Tick.Marker = plot.TickerFunc(a.ticks)
 }
 
-// span returns the ends of the axis, as exponents if it is logarithmic.
+// span returns the positions of the ends of the axis.
 func (a Axis) span(values []float64, margin float64) (low, high float64) {
 	if a.Min != a.Max {
 		values = append(values, a.Min, a.Max)
 	}
 	low, high = math.Inf(1), math.Inf(-1)
 	for _, v := range values {
-		if !a.shows(v) {
-			continue
+		if a.shows(v) {
+			low, high = min(low, a.position(v)), max(high, a.position(v))
 		}
-		if a.Log {
-			v = math.Log10(v)
-		}
-		low, high = min(low, v), max(high, v)
 	}
 	if low > high {
 		return 0, 1
@@ -70,8 +82,8 @@ func (a Axis) linearTicks(low, high float64) (ticks []plot.Tick) {
 	if a.Whole {
 		step = max(step, 1)
 	}
-	for n := math.Ceil(low / step); n*step <= high+1e-9*step; n++ {
-		label := strconv.FormatFloat(n*step+0, 'g', 12, 64)
+	for n := math.Floor(low/step-1e-9) + 1; n*step <= high+1e-9*step; n++ {
+		label := strconv.FormatFloat(n*step, 'g', 12, 64)
 		ticks = append(ticks, plot.Tick{Value: n * step, Label: strings.ReplaceAll(label, "-", "−")})
 	}
 	return ticks

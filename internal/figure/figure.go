@@ -9,14 +9,11 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
-	"time"
 
-	"codeberg.org/go-pdf/fpdf"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgpdf"
 
 	"github.com/rtibench/rtibench/internal/files"
 	"github.com/rtibench/rtibench/internal/table"
@@ -30,6 +27,8 @@ type Figure struct {
 	Panels    []Panel
 	Columns   int
 	RowHeight float64
+	// FirstColumn, if not zero, is that column's share of the width.
+	FirstColumn float64
 	// Stamp, if not empty, is printed above the legend.
 	Stamp string
 }
@@ -91,13 +90,6 @@ func (s *Series) AddRange(x, y, low, high float64) {
 
 const width = 7.16 * vg.Inch
 
-func init() {
-	// With these, the same data give the same bytes.
-	fpdf.SetDefaultCreationDate(time.Unix(0, 0).UTC())
-	fpdf.SetDefaultModificationDate(time.Unix(0, 0).UTC())
-	fpdf.SetDefaultCatalogSort(true)
-}
-
 // Save writes the three files to dir, and returns the PNG.
 func (f *Figure) Save(dir string) (png []byte, err error) {
 	key := newLegend(f)
@@ -111,7 +103,7 @@ func (f *Figure) Save(dir string) (png []byte, err error) {
 		_, err := canvas.WriteTo(&out)
 		return out.Bytes(), err
 	}
-	pdf, errPDF := encode(vgpdf.New(width, height))
+	pdf, errPDF := encode(newPDF(width, height))
 	png, errPNG := encode(vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(250))})
 	if err := errors.Join(errPDF, errPNG); err != nil {
 		return nil, fmt.Errorf("figure %s: %w", f.Name, err)
@@ -128,13 +120,28 @@ func (f *Figure) draw(page draw.Canvas, key legend) {
 	for row := range grid {
 		grid[row] = make([]*plot.Plot, f.Columns)
 	}
-	tiles := draw.Tiles{Rows: len(grid), Cols: f.Columns, PadX: 12, PadY: 7, PadTop: key.height(), PadLeft: 3, PadRight: 9, PadBottom: 3}
+	tiles := draw.Tiles{PadX: 12, PadY: 7, PadTop: key.height(), PadLeft: 3, PadRight: 9, PadBottom: 3}
 	for i := range f.Panels {
 		if grid[i/f.Columns][i%f.Columns] = f.Panels[i].plot(); f.Panels[i].Right.Max > 0 {
 			tiles.PadRight, tiles.PadX = rightAxisWidth, rightAxisWidth+8
 		}
 	}
-	for row, canvases := range plot.Align(grid, tiles, page) {
+	if f.FirstColumn == 0 {
+		drawGrid(grid, tiles, page)
+		return
+	}
+	split := vg.Length(f.FirstColumn) * width
+	left, right := make([][]*plot.Plot, len(grid)), make([][]*plot.Plot, len(grid))
+	for row, plots := range grid {
+		left[row], right[row] = plots[:1], plots[1:]
+	}
+	drawGrid(left, tiles, draw.Crop(page, 0, split-width, 0, 0))
+	drawGrid(right, tiles, draw.Crop(page, split, 0, 0, 0))
+}
+
+func drawGrid(grid [][]*plot.Plot, tiles draw.Tiles, area draw.Canvas) {
+	tiles.Rows, tiles.Cols = len(grid), len(grid[0])
+	for row, canvases := range plot.Align(grid, tiles, area) {
 		for column, canvas := range canvases {
 			if p := grid[row][column]; p != nil {
 				p.Draw(canvas)

@@ -47,7 +47,9 @@ func (p *Panel) plot() *plot.Plot {
 
 // Plot draws the series, for gonum/plot. Bars go first, to lie behind the lines.
 func (p *Panel) Plot(c draw.Canvas, out *plot.Plot) {
-	x, y := out.Transforms(&c)
+	alongX, alongY := out.Transforms(&c)
+	x := func(v float64) vg.Length { return alongX(p.X.position(v)) }
+	y := func(v float64) vg.Length { return alongY(p.Y.position(v)) }
 	if p.Right.Max > 0 {
 		p.drawBars(c, x)
 	}
@@ -60,7 +62,7 @@ func (p *Panel) Plot(c draw.Canvas, out *plot.Plot) {
 			s.drawBox(c, out)
 		case Spans:
 			for j, at := range s.X {
-				s.fill(c, x(at-s.Width/2), y(s.Low[j]), x(at+s.Width/2), y(s.High[j]))
+				s.fill(c, x(at-s.Width/2), y(s.Low[j]), x(at+s.Width/2)+0.3, y(s.High[j])) // the overlap hides seams
 			}
 		case Rows:
 			for j, at := range s.Y {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/rtibench/rtibench/backbone/model"
 	"github.com/rtibench/rtibench/internal/kernel"
+	"github.com/rtibench/rtibench/internal/limit"
 	"github.com/rtibench/rtibench/internal/symbolic"
 )
 
@@ -67,26 +68,34 @@ type Fault struct {
 	Newton bool
 }
 
-// New returns an integrator that crosses an interval of the given length in equal steps.
-func New(m model.Model, method string, length float64, steps int) (Integrator, error) {
+// New returns an integrator that crosses an interval of the given length in equal
+// steps, for up to that many intervals.
+func New(m model.Model, method string, length float64, steps, intervals int) (Integrator, error) {
 	t, ok := findTableau(method)
 	if !ok {
 		return nil, fmt.Errorf("unknown integrator %q: choose from %s", method, strings.Join(Methods(), ", "))
 	}
-	if len(m.Algebraics) > 0 {
+	if len(m.Algebraics) > 0 && !Implicit(method) {
 		return nil, fmt.Errorf("integrator %q is explicit, and a model with algebraic states needs an implicit one", method)
 	}
 	sys, err := newSystem(m)
 	if err != nil {
 		return nil, err
 	}
-	return newExplicit(sys, t.scaled(length/float64(steps)), steps), nil
+	if t = t.scaled(length / float64(steps)); !Implicit(method) {
+		return newExplicit(sys, t, steps), nil
+	}
+	if err := limit.CheckStorage(intervals*steps, t.stages()*len(sys.equations), 0); err != nil {
+		return nil, fmt.Errorf("integrator %s: %w", method, err)
+	}
+	return newImplicit(sys, t, steps, intervals), nil
 }
 
 // system is a model as a graph.
 type system struct {
 	graph     *symbolic.Graph
 	x, u, z   []symbolic.Ref
+	guesses   []symbolic.Ref // of z
 	equations []symbolic.Ref // the rates, then the algebraic residuals
 	names     []string       // of the equations
 }
@@ -95,8 +104,22 @@ func newSystem(m model.Model) (*system, error) {
 	s := &system{graph: symbolic.NewGraph()}
 	node := s.graph.Declare(m.Names(), m.Nominals())
 	s.x, s.u = node[:len(m.States)], node[len(m.States):]
+	var algebraics []string
+	for _, z := range m.Algebraics { // before z is declared, so that no guess can use it
+		guess, err := s.graph.Import(symbolic.Expr(z.Guess))
+		if err != nil {
+			return nil, fmt.Errorf("guess of %s: %w", z.Name, err)
+		}
+		s.guesses, algebraics = append(s.guesses, guess), append(algebraics, z.Name)
+	}
+	s.z = s.graph.Declare(algebraics, nil)
 	for i, nominal := range m.Nominals()[:len(m.States)] {
 		if err := s.addEquation(m.States[i].Name, m.States[i].Rate.Scale(1/nominal)); err != nil {
+			return nil, err
+		}
+	}
+	for _, z := range m.Algebraics {
+		if err := s.addEquation(z.Name, z.Residual); err != nil {
 			return nil, err
 		}
 	}

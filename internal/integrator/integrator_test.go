@@ -38,7 +38,7 @@ func newBench(t *testing.T, p problems.Problem, which ...int) *bench {
 	nx, n, rows := len(p.Model.States), len(p.Model.Names()), slices.Max(which)+1
 	b := &bench{Intervals: integrator.Intervals{Which: which, Nodes: kernel.NewMatrix(rows, n), Ends: kernel.NewMatrix(rows, nx)}}
 	var err error
-	if b.Integrator, err = integrator.New(p.Model, p.Integrator.Method, p.SampleTime, p.Integrator.Steps); err != nil {
+	if b.Integrator, err = integrator.New(p.Model, p.Integrator.Method, p.SampleTime, p.Integrator.Steps, rows); err != nil {
 		t.Fatal(err)
 	}
 	random := rand.New(rand.NewPCG(4, 4))
@@ -144,7 +144,9 @@ func checkDerivatives(t *testing.T, b *bench) {
 }
 
 func TestOrderOfConvergence(t *testing.T) {
-	orders := map[string]float64{"euler": 1, "midpoint": 2, "heun": 2, "rk3": 3, "rk4": 4}
+	orders := map[string]float64{"euler": 1, "midpoint": 2, "heun": 2, "rk3": 3, "rk4": 4,
+		"gauss1": 2, "gauss2": 4, "gauss3": 6, "radau1": 1, "radau2": 3, "radau3": 5,
+	}
 	end := func(method string, steps int) []float64 {
 		p := problem(t, "pendulum")
 		p.SampleTime, p.Integrator.Method, p.Integrator.Steps = 0.4, method, steps
@@ -153,7 +155,7 @@ func TestOrderOfConvergence(t *testing.T) {
 		b.Integrate(b.Intervals)
 		return b.Ends.Row(0)
 	}
-	exact := end("rk4", 1000)
+	exact := end("gauss3", 200) // rk4 is never accurate enough to judge gauss3
 	for _, method := range integrator.Methods() {
 		coarse, fine := floats.Distance(end(method, 16), exact, 2), floats.Distance(end(method, 32), exact, 2)
 		if order := math.Log2(coarse / fine); !(math.Abs(order-orders[method]) < 0.25) {

@@ -1,5 +1,7 @@
 package integrator
 
+import "math"
+
 // tableau is a Runge-Kutta method. Row i of a weighs the slopes that give the
 // point of stage i; one more row, the b of a Butcher tableau, gives the end of
 // the step. Models are autonomous, so there is no c.
@@ -15,6 +17,39 @@ var tableaus = []tableau{
 	{"heun", [][]float64{{}, {1}, {0.5, 0.5}}},
 	{"rk3", [][]float64{{}, {0.5}, {-1, 2}, {1. / 6, 2. / 3, 1. / 6}}},
 	{"rk4", [][]float64{{}, {0.5}, {0, 0.5}, {0, 0, 1}, {1. / 6, 1. / 3, 1. / 3, 1. / 6}}},
+
+	// Gauss-Legendre, of order 2s, and Radau IIA, of order 2s − 1, are named by
+	// their number of stages s. Both collocate, so their nodes decide them.
+	collocation("gauss1", 0.5),
+	collocation("gauss2", 0.5-math.Sqrt(3)/6, 0.5+math.Sqrt(3)/6),
+	collocation("gauss3", 0.5-math.Sqrt(15)/10, 0.5, 0.5+math.Sqrt(15)/10),
+	collocation("radau1", 1),
+	collocation("radau2", 1./3, 1),
+	collocation("radau3", (4-math.Sqrt(6))/10, (4+math.Sqrt(6))/10, 1),
+}
+
+// collocation integrates each node's Lagrange polynomial from 0 to every node, and to 1.
+func collocation(name string, nodes ...float64) tableau {
+	t := tableau{name: name}
+	for _, end := range append(nodes[:len(nodes):len(nodes)], 1) {
+		row := make([]float64, len(nodes))
+		for j := range row {
+			// Simpson's rule is exact up to four nodes.
+			row[j] = end / 6 * (lagrange(nodes, j, 0) + 4*lagrange(nodes, j, end/2) + lagrange(nodes, j, end))
+		}
+		t.a = append(t.a, row)
+	}
+	return t
+}
+
+func lagrange(nodes []float64, j int, at float64) float64 {
+	value := 1.0
+	for i, node := range nodes {
+		if i != j {
+			value *= (at - node) / (nodes[j] - node)
+		}
+	}
+	return value
 }
 
 // Methods lists the names that New accepts.

@@ -8,15 +8,17 @@ import (
 	"github.com/rtibench/rtibench/metrics"
 )
 
+var chainTime = figure.Axis{Label: "time (s)", Max: 50}
+
 func chainShape(d *data) figure.Figure {
 	run := d.example
 	f := figure.Figure{
-		Title: "Fig. 4. The chain under RTI", Columns: 3, RowHeight: 1.9,
+		Title: "Fig. 4. The chain under RTI", Columns: 2, FirstColumn: 0.3, RowHeight: 1.75,
 		Caption: fmt.Sprintf("Seed %d at N = %d (%s). The chain hangs from the origin, and its end is steered to (1, 0, 0).",
 			run.Run.Seed, run.Loop.Horizon, run.Summary.Outcome),
 	}
 	masses := (len(run.States) + 3) / 6
-	for _, view := range [][2]int{{0, 2}, {1, 2}, {0, 1}} {
+	for row, view := range [][2]int{{0, 2}, {1, 2}, {0, 1}} {
 		axis := func(i int) figure.Axis { return figure.Axis{Label: "xyz"[view[i]:view[i]+1] + " (m)"} }
 		panel := figure.Panel{X: axis(0), Y: axis(1)}
 		for i, step := range []metrics.Step{run.Steps[0], run.Steps[len(run.Steps)-1]} {
@@ -27,12 +29,9 @@ func chainShape(d *data) figure.Figure {
 			}
 			panel.Series = append(panel.Series, series)
 		}
-		f.Panels = append(f.Panels, panel)
-	}
-	for i, name := range run.Controls {
-		f.Panels = append(f.Panels, figure.Panel{
-			X: timeAxis, Y: figure.Axis{Label: name + " (m/s)", Min: -1, Max: 1},
-			Series: []figure.Series{over(rti.series(figure.Stairs), run, 0, variable(len(run.States)+i))},
+		f.Panels = append(f.Panels, panel, figure.Panel{
+			X: chainTime, Y: figure.Axis{Label: run.Controls[row] + " (m/s)", Min: -1, Max: 1},
+			Series: []figure.Series{over(rti.series(figure.Stairs), run, 0, variable(len(run.States)+row))},
 		})
 	}
 	return f
@@ -68,7 +67,7 @@ func stabilizingTimes(d *data) figure.Figure {
 func (d *data) averages(schemes []scheme, y figure.Axis, value func(e *ensemble, step int) metrics.Number) figure.Figure {
 	f := figure.Figure{Columns: 3, RowHeight: 2.4}
 	for _, horizon := range chainHorizons {
-		panel := figure.Panel{X: figure.Axis{Label: timeAxis.Label, Max: 50}, Y: y}
+		panel := figure.Panel{X: chainTime, Y: y}
 		var counts []string
 		for _, s := range schemes {
 			e, series := d.ensemble(s, horizon), s.series(figure.Line)
@@ -86,6 +85,7 @@ func (d *data) averages(schemes []scheme, y figure.Axis, value func(e *ensemble,
 func chainKKT(d *data) figure.Figure {
 	f := d.averages([]scheme{mlRTI, rti, chainCMoN}, figure.Axis{Label: "mean KKT value ‖∇L‖", Log: true},
 		func(e *ensemble, step int) metrics.Number { return e.kkt[step].Value() })
+	f.Columns, f.RowHeight = 1, 2
 	f.Title = "Fig. 6. KKT value on the chain"
 	f.Caption = "Means over each scheme's stabilized runs, whose numbers stand above each plot in the order of the legend."
 	return f

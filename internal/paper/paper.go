@@ -67,7 +67,7 @@ func (p Plan) Studies() []experiments.Study {
 }
 
 // QuickMark is on every figure, table and page of a quick run.
-const QuickMark = "Quick run from few starts: not for publication."
+const QuickMark = "Quick run from one start: not for publication."
 
 // Render writes the outputs to dir from the studies under results, and prints
 // the tables. With all outputs, it also writes the page that shows them.

@@ -9,7 +9,7 @@ import (
 	"github.com/rtibench/rtibench/metrics"
 )
 
-var timeAxis = figure.Axis{Label: "time (s)"}
+var pendulumTime = figure.Axis{Label: "time (s)", Max: 25}
 
 func horizonTitle(horizon int) string { return fmt.Sprint("N = ", horizon) }
 
@@ -36,7 +36,7 @@ func trajectories(d *data) figure.Figure {
 	}
 	for index, label := range []string{"p (m)", "θ (rad)", "v (m/s)", "ω (rad/s)", "F (N)"} {
 		for _, horizon := range pendulumHorizons {
-			panel := figure.Panel{Title: horizonTitle(horizon), X: timeAxis, Y: figure.Axis{Label: label}}
+			panel := figure.Panel{Title: horizonTitle(horizon), X: pendulumTime, Y: figure.Axis{Label: label}}
 			for _, s := range []scheme{rti, pendulumCMoN} {
 				panel.Series = append(panel.Series, over(s.series(figure.Line), d.pendulum(s, horizon), 0, variable(index)))
 			}
@@ -57,7 +57,7 @@ func pendulumRefreshes(d *data) figure.Figure {
 			return 100 * float64(s.Updated) / float64(horizon)
 		})
 		top = max(top, slices.Max(series.Y))
-		f.Panels = append(f.Panels, figure.Panel{Title: horizonTitle(horizon), X: timeAxis, Series: []figure.Series{series}})
+		f.Panels = append(f.Panels, figure.Panel{Title: horizonTitle(horizon), X: pendulumTime, Series: []figure.Series{series}})
 	}
 	for i := range f.Panels {
 		f.Panels[i].Y = figure.Axis{Label: "blocks refreshed (%)", Max: top}
@@ -81,7 +81,7 @@ func distanceToOptimum(d *data) figure.Figure {
 			}
 		}
 		f.Panels = append(f.Panels, figure.Panel{
-			Title: horizonTitle(horizon), X: timeAxis, Y: figure.Axis{Label: "distance (2-norm)"}, Series: []figure.Series{tolerance, dto, excess},
+			Title: horizonTitle(horizon), X: pendulumTime, Y: figure.Axis{Label: "distance (2-norm)"}, Series: []figure.Series{tolerance, dto, excess},
 		})
 	}
 	return f

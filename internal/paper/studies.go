@@ -26,8 +26,8 @@ var (
 
 	exactSQP   = scheme{"exact SQP", "cmonsqp:eps=0", figure.Nth(0)}
 	tightSQP   = scheme{"s₁, c₁ = 0.1", "cmonsqp:eps=0.01,c1=0.1", figure.Nth(1)}
-	looseSQP   = scheme{"s₂, c₁ = 0.1", "cmonsqp:eps=0.1,c1=0.1", figure.Nth(6)}
-	byC1       = []scheme{tightSQP, {"s₁, c₁ = 0.5", "cmonsqp:eps=0.01,c1=0.5", figure.Nth(4)}, {"s₁, c₁ = 0.9", "cmonsqp:eps=0.01,c1=0.9", figure.Nth(12)}}
+	looseSQP   = scheme{"s₂, c₁ = 0.1", "cmonsqp:eps=0.1,c1=0.1", figure.Nth(2)}
+	byC1       = []scheme{tightSQP, {"s₁, c₁ = 0.5", "cmonsqp:eps=0.01,c1=0.5", figure.Nth(3)}, {"s₁, c₁ = 0.9", "cmonsqp:eps=0.01,c1=0.9", figure.Nth(4)}}
 	sqpSchemes = slices.Concat([]scheme{exactSQP, looseSQP}, byC1)
 
 	pendulumHorizons = []int{40, 120}
@@ -59,7 +59,7 @@ func specs(schemes ...scheme) (list []string) {
 func studies(quick bool) []experiments.Study {
 	starts, ratioEvery, timing := 50, 1, experiments.TimingPlan{Seeds: 5, Repeats: 3}
 	if quick {
-		starts, ratioEvery, timing = 2, 10, experiments.TimingPlan{Seeds: 1, Repeats: 1}
+		starts, ratioEvery, timing = 1, 10, experiments.TimingPlan{Seeds: 1, Repeats: 1}
 	}
 	timing.Skip = specs(mlRTI, adjRTI)
 	seeds := make([]uint64, starts)

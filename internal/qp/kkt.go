@@ -59,3 +59,19 @@ func (r *Residuals) addSide(excess, mu float64, penalty Penalty) {
 	r.Stationarity = max(r.Stationarity, -left)
 	r.Complementarity = max(r.Complementarity, left*excess)
 }
+
+// Excess sums what z pays for the soft sides that it breaks, and by how much it breaks the hard ones.
+func (s *Stage) Excess(z []float64) (penalties, violation float64) {
+	for i := range s.Lower {
+		value := s.RowValue(i, z)
+		excess, penalty := value-s.Upper[i], s.Soft[i].Upper
+		if value < s.Lower[i] {
+			excess, penalty = s.Lower[i]-value, s.Soft[i].Lower
+		}
+		if excess = max(excess, 0); !penalty.soft() {
+			violation += excess
+		}
+		penalties += excess * (penalty.Linear + penalty.Quadratic/2*excess)
+	}
+	return penalties, violation
+}

@@ -4,10 +4,20 @@ package all
 import (
 	"github.com/rtibench/rtibench/schemes"
 	"github.com/rtibench/rtibench/schemes/adjrti"
+	"github.com/rtibench/rtibench/schemes/asrti"
+	"github.com/rtibench/rtibench/schemes/checked"
+	"github.com/rtibench/rtibench/schemes/cmonconst"
+	"github.com/rtibench/rtibench/schemes/cmonexact"
+	"github.com/rtibench/rtibench/schemes/cmonfixed"
 	"github.com/rtibench/rtibench/schemes/cmonrti"
 	"github.com/rtibench/rtibench/schemes/cmonsqp"
+	"github.com/rtibench/rtibench/schemes/mixed"
+	"github.com/rtibench/rtibench/schemes/mli"
 	"github.com/rtibench/rtibench/schemes/mlrti"
+	"github.com/rtibench/rtibench/schemes/normrti"
 	"github.com/rtibench/rtibench/schemes/rti"
+	"github.com/rtibench/rtibench/schemes/tr1"
+	"github.com/rtibench/rtibench/schemes/zeroorder"
 )
 
 // Schemes returns a new list of them.
@@ -18,5 +28,15 @@ func Schemes() []schemes.Definition {
 		adjrti.Definition,
 		cmonrti.Definition,
 		cmonsqp.Definition,
+		cmonfixed.Definition,
+		cmonconst.Definition,
+		cmonexact.Definition,
+		mixed.Definition,
+		normrti.Definition,
+		tr1.Definition,
+		zeroorder.Definition,
+		mli.Definition,
+		asrti.Definition,
+		checked.Definition,
 	}
 }

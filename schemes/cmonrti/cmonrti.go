@@ -7,6 +7,9 @@
 //	η_pri = (γ/ρ)·√c₁·ē / (2‖V_pri‖),    η_dual = (γ/ρ)·√(1 − c₁)·ē / ‖V_dual‖,
 //
 // which aim to keep the QP's solution within ē of that with exact Jacobians.
+//
+// The paper's κ compares successive iterates, so a block can drift far in small
+// steps. The option anchor, which is ours, measures from where the block was evaluated.
 package cmonrti
 
 import (
@@ -31,9 +34,10 @@ var Definition = schemes.Definition{
 			floor:     o.Float("floor", 0, option.Between(0, 1), "the least share of blocks to refresh"),
 			rho:       o.Float("rho", 0, option.Positive(), "ρ; computed from the first QP unless given"),
 			gamma:     o.Float("gamma", 0, option.Positive(), "γ; computed from the first QP unless given"),
+			anchored:  o.Bool("anchor", false, "measure κ from where each block was evaluated, not from the previous iterate"),
 		}
 	},
-	Checked: []string{"cmonrti", "cmonrti:eps=0.01,floor=0.1"},
+	Checked: []string{"cmonrti", "cmonrti:eps=0.01,floor=0.1", "cmonrti:anchor=true"},
 }
 
 type scheme struct {
@@ -41,10 +45,17 @@ type scheme struct {
 	c1, floor, rho, gamma float64
 	measures              *cmon.Measures
 	ranking               cmon.Ranking
+	anchored              bool
+	anchors               *cmon.Anchors
+	origin                cmon.Origin
 }
 
 func (s *scheme) Setup(lin *shooting.Linearization) error {
 	s.measures, s.ranking = cmon.NewMeasures(lin), cmon.NewRanking(lin)
+	if s.origin = lin; s.anchored {
+		s.anchors = cmon.NewAnchors(lin)
+		s.origin = s.anchors
+	}
 	return nil
 }
 
@@ -52,25 +63,31 @@ func (s *scheme) Calibrate(first *shooting.Trial) error {
 	if s.tolerance.Zero() || s.rho > 0 && s.gamma > 0 {
 		return nil
 	}
-	rho, gamma, err := first.Conditioning()
+	c, err := first.Conditioning()
 	if err != nil {
 		return fmt.Errorf("%w: give the options rho and gamma", err)
 	}
-	s.rho, s.gamma = cmp.Or(s.rho, rho), cmp.Or(s.gamma, gamma)
+	s.rho, s.gamma = cmp.Or(s.rho, c.Rho), cmp.Or(s.gamma, c.Gamma)
 	return nil
 }
 
 func (s *scheme) Prepare(lin *shooting.Linearization) {
-	if lin.Instant() == 0 {
-		return
+	if lin.Instant() > 0 {
+		s.refresh(lin)
 	}
+	if s.anchored {
+		s.anchors.Update(lin)
+	}
+}
+
+func (s *scheme) refresh(lin *shooting.Linearization) {
 	tolerance := s.tolerance.Report(lin)
 	if tolerance == 0 {
 		lin.RefreshAll()
 		return
 	}
 	m, budget := s.measures, s.gamma/s.rho*tolerance
-	m.Update(lin, lin)
+	m.Update(lin, s.origin)
 	count := m.Refresh(lin, threshold(budget*math.Sqrt(s.c1), 2*m.PrimalScale), threshold(budget*math.Sqrt(1-s.c1), m.DualScale))
 	// The margin is for products such as 0.07 × 100, which round to just above a whole number.
 	least := int(math.Ceil(s.floor * float64(lin.Horizon()) * (1 - 1e-12)))

@@ -52,6 +52,13 @@ func (m *Measures) Update(lin *shooting.Linearization, origin Origin) {
 	m.PrimalScale, m.DualScale = math.Sqrt(primal), math.Sqrt(dual)
 }
 
+// UpdatePrimal computes κ alone, which needs no extra adjoint.
+func (m *Measures) UpdatePrimal(lin *shooting.Linearization) {
+	for k := range m.Primal {
+		m.updatePrimal(lin, lin, k)
+	}
+}
+
 // updatePrimal sets κ on one interval, and returns ‖J̃q‖².
 func (m *Measures) updatePrimal(lin *shooting.Linearization, origin Origin, k int) float64 {
 	kernel.Axpy(m.node, lin.Node(k), -1, origin.PreviousNode(k))

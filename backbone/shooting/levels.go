@@ -1,0 +1,56 @@
+package shooting
+
+import (
+	"github.com/rtibench/rtibench/internal/kernel"
+	"github.com/rtibench/rtibench/internal/qp"
+)
+
+// KeepCorrections saves this iteration's adjoints. Each stale block keeps the
+// gradient correction that it last had, which after a refresh is none.
+func (l *Linearization) KeepCorrections() { l.keepCorrections = true }
+
+// Extrapolate saves this iteration's integration too: φ is taken from the
+// previous linearization, so the QP has the same dynamics as the last one. It
+// does nothing at instant 0.
+func (l *Linearization) Extrapolate() {
+	if l.instant == 0 {
+		return
+	}
+	l.keepCorrections, l.extrapolated = true, true
+	step := l.controller.scratch[:l.NodeSize()]
+	for k := range l.intervals {
+		if s := &l.intervals[k]; !s.hasEnd && !s.wanted {
+			kernel.Axpy(step, l.Node(k), -1, l.PreviousNode(k))
+			kernel.MulVec(l.ends.Row(k), l.PreviousEnd(k), 1, l.block(k), step)
+			s.hasEnd = true
+		}
+	}
+}
+
+// Advance makes a whole iteration within Prepare, on the linearization as it
+// stands, for the state that the model predicts from the last measurement and
+// control. A new iteration then begins, with every block stale.
+//
+// It returns false, and leaves the iterate alone, if there is no measurement yet
+// or the QP fails.
+func (l *Linearization) Advance() bool {
+	c := l.controller
+	if l.step == 0 && !c.measured || c.failure != nil || l.prepareQP() != nil {
+		return false
+	}
+	defer l.clock.enter(l.clock.enter(&l.clock.Sweeps))
+	state := c.state
+	if !c.measured {
+		l.integrator.Integrate(c.prediction)
+		state = c.prediction.Ends.Row(0)
+	}
+	l.clock.enter(&l.clock.Other)
+	kernel.Axpy(c.deviation, state, -1, l.Node(0)[:l.nx])
+	if l.solveQP(c.deviation).Status != qp.Solved {
+		return false
+	}
+	c.takeStep(1)
+	c.stepped = false
+	l.begin()
+	return true
+}

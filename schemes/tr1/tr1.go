@@ -1,0 +1,63 @@
+// Package tr1 is the block-wise two-sided rank-one update (Griewank and Walther,
+// 2002; Hespanhol and Quirynen, arXiv 1903.08720). After step 0 it evaluates no block:
+//
+//	J̃ += (y − J̃s)(σᵀJ − σᵀJ̃) / ((σᵀJ − σᵀJ̃)s),
+//
+// s being the step in the node, y that in φ and σ that in the costate. The new
+// block meets the secant condition J̃s = y. It follows docs/schemes.md, and was
+// not checked against those papers.
+package tr1
+
+import (
+	"math"
+
+	"github.com/rtibench/rtibench/backbone/shooting"
+	"github.com/rtibench/rtibench/internal/kernel"
+	"github.com/rtibench/rtibench/option"
+	"github.com/rtibench/rtibench/schemes"
+)
+
+// Definition registers the scheme as tr1.
+var Definition = schemes.Definition{
+	Name:    "tr1",
+	Summary: "two-sided rank-one updates of every block, with no evaluation",
+	New: func(o *option.Set) shooting.Scheme {
+		return &scheme{skip: o.Float("skip", 0.01, option.Between(0, 1), "skip an update whose denominator is under this share of its largest possible")}
+	},
+	Checked: []string{"tr1", "tr1:sqp=true"},
+}
+
+type scheme struct {
+	skip              float64
+	exact             shooting.Vectors
+	step, left, right []float64
+}
+
+func (s *scheme) Setup(lin *shooting.Linearization) error {
+	s.exact = lin.NewVectors(lin.NodeSize())
+	s.step, s.left, s.right = make([]float64, lin.NodeSize()), make([]float64, lin.States()), make([]float64, lin.NodeSize())
+	return nil
+}
+
+func (s *scheme) Prepare(lin *shooting.Linearization) {
+	if lin.Instant() == 0 {
+		return
+	}
+	lin.Adjoint(s.exact, lin.CostateSteps())
+	for k := range lin.Horizon() {
+		kernel.Axpy(s.step, lin.Node(k), -1, lin.PreviousNode(k))
+		lin.StoredForward(s.left, k, s.step)
+		kernel.Axpy(s.left, lin.End(k), -1, s.left)
+		kernel.Axpy(s.left, s.left, -1, lin.PreviousEnd(k))
+		lin.StoredAdjoint(s.right, k, lin.CostateSteps().At(k))
+		kernel.Axpy(s.right, s.exact.At(k), -1, s.right)
+
+		denominator := kernel.Dot(s.right, s.step)
+		rounding := norm(s.left) < 1e-12*(1+norm(lin.End(k)))
+		if !rounding && math.Abs(denominator) > s.skip*norm(s.right)*norm(s.step) {
+			lin.UpdateBlock(k, 1/denominator, s.left, s.right)
+		}
+	}
+}
+
+func norm(v []float64) float64 { return math.Sqrt(kernel.Dot(v, v)) }
