@@ -3,8 +3,10 @@
 //
 //  1. Solve with the stored blocks J̃.
 //  2. Compute the residuals (J − J̃)Δw and (J − J̃)ᵀΔλ that this step leaves in the exact QP.
-//  3. Add them to the QP and solve again. If the solution moves by at most half the tolerance, take it.
-//  4. Otherwise refresh the blocks that carry most of the residuals, and start again.
+//  3. Add them to the QP and solve again. If the solution hardly moves, take it.
+//  4. If it moves by at most half the tolerance, correct it once more, and take it
+//     if the two corrections point to an error of at most that much.
+//  5. Otherwise refresh the blocks that carry most of the residuals, and start again.
 //
 // After three failed checks, or a failed QP, it refreshes every block. The check
 // is an estimate, not a proof, and all of it falls in the feedback phase.
@@ -29,6 +31,8 @@ const (
 	mostChecks = 3
 	// refreshedShare is the part of the squared residuals that a failed check removes.
 	refreshedShare = 0.9
+	// negligible is the share of the tolerance under which one correction is enough: it covers θ up to 0.98.
+	negligible = 0.02
 )
 
 type scheme struct {
@@ -37,6 +41,7 @@ type scheme struct {
 
 	nodeSteps, costateSteps shooting.Vectors
 	primal, dual            shooting.Vectors // the residuals
+	nextPrimal, nextDual    shooting.Vectors
 	stored, scores          []float64
 	ranking                 cmon.Ranking
 }
@@ -44,6 +49,7 @@ type scheme struct {
 func (s *scheme) Setup(lin *shooting.Linearization) error {
 	s.nodeSteps, s.dual = lin.NewVectors(lin.NodeSize()), lin.NewVectors(lin.NodeSize())
 	s.costateSteps, s.primal = lin.NewVectors(lin.States()), lin.NewVectors(lin.States())
+	s.nextPrimal, s.nextDual = lin.NewVectors(lin.States()), lin.NewVectors(lin.NodeSize())
 	s.stored, s.scores, s.ranking = make([]float64, lin.NodeSize()), make([]float64, lin.Horizon()), cmon.NewRanking(lin)
 	return nil
 }
@@ -58,11 +64,8 @@ func (s *scheme) Prepare(lin *shooting.Linearization) {
 
 func (s *scheme) Review(lin *shooting.Linearization, trial *shooting.Trial) {
 	for checks := 1; anyStale(lin); checks++ {
-		if trial.Solved() {
-			s.measure(lin, trial)
-			if moved := trial.Correct(s.primal, s.dual); trial.Solved() && moved <= s.allowed/2 {
-				return
-			}
+		if trial.Solved() && s.check(lin, trial) {
+			return
 		}
 		if trial.Solved() && checks < mostChecks {
 			s.refreshWorst(lin)
@@ -71,6 +74,27 @@ func (s *scheme) Review(lin *shooting.Linearization, trial *shooting.Trial) {
 		}
 		trial.Solve()
 	}
+}
+
+// check corrects the solution, and reports whether it can be trusted. Corrections
+// that shrink by θ each time leave an error of up to moved/(1 − θ). One
+// correction cannot show θ, so it passes only if it is very small.
+func (s *scheme) check(lin *shooting.Linearization, trial *shooting.Trial) bool {
+	s.measure(lin, trial, s.primal, s.dual)
+	first := trial.Correct(s.primal, s.dual)
+	if !trial.Solved() || first > s.allowed/2 {
+		return false
+	}
+	if first <= s.allowed*negligible {
+		return true
+	}
+	s.measure(lin, trial, s.nextPrimal, s.nextDual)
+	for k := range lin.Horizon() { // the QP has the first residuals already
+		kernel.Axpy(s.nextPrimal.At(k), s.nextPrimal.At(k), -1, s.primal.At(k))
+		kernel.Axpy(s.nextDual.At(k), s.nextDual.At(k), -1, s.dual.At(k))
+	}
+	second := trial.Correct(s.nextPrimal, s.nextDual)
+	return trial.Solved() && second <= (1-second/first)*s.allowed/2
 }
 
 func anyStale(lin *shooting.Linearization) bool {
@@ -82,12 +106,12 @@ func anyStale(lin *shooting.Linearization) bool {
 	return false
 }
 
-func (s *scheme) measure(lin *shooting.Linearization, trial *shooting.Trial) {
+func (s *scheme) measure(lin *shooting.Linearization, trial *shooting.Trial, primals, duals shooting.Vectors) {
 	trial.Steps(s.nodeSteps, s.costateSteps)
-	lin.Forward(s.primal, s.nodeSteps)
-	lin.Adjoint(s.dual, s.costateSteps)
+	lin.Forward(primals, s.nodeSteps)
+	lin.Adjoint(duals, s.costateSteps)
 	for k := range lin.Horizon() {
-		primal, dual := s.primal.At(k), s.dual.At(k)
+		primal, dual := primals.At(k), duals.At(k)
 		lin.StoredForward(s.stored[:len(primal)], k, s.nodeSteps.At(k))
 		kernel.Axpy(primal, primal, -1, s.stored[:len(primal)])
 		lin.StoredAdjoint(s.stored, k, s.costateSteps.At(k))
