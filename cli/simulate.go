@@ -25,6 +25,7 @@ type simulateCommand struct {
 	WarmStart   *string  `enum:"keep,shift" placeholder:"keep|shift" help:"What becomes of the iterate between steps (default: the problem's)."`
 	Param       []string `sep:"none" placeholder:"KEY=VALUE" help:"Set a parameter of the problem; may be repeated."`
 	NoReference bool     `help:"Do not solve the exact QP, which leaves dto empty."`
+	DumpQP      string   `name:"dump-qp" placeholder:"FILE" help:"If a QP fails, write it here in the JSON format of acados."`
 }
 
 func (c *simulateCommand) Run(env *environment) error {
@@ -42,10 +43,20 @@ func (c *simulateCommand) Run(env *environment) error {
 	for _, warning := range result.Warnings {
 		env.say("reproduce: warning: %s", warning)
 	}
-	if result.Failure != "" {
-		return errors.New(result.Failure)
+	if result.Failure == "" {
+		return nil
 	}
-	return nil
+	return errors.Join(errors.New(result.Failure), c.dump(result.Cause))
+}
+
+func (c *simulateCommand) dump(cause *shooting.Failure) error {
+	if c.DumpQP == "" || cause == nil {
+		return nil
+	}
+	if data := cause.QP(); data != nil {
+		return files.Write(c.DumpQP, data)
+	}
+	return errors.New("(no QP failed, so none was written)")
 }
 
 func (c *simulateCommand) describe(catalog experiments.Catalog) (run experiments.Run, err error) {

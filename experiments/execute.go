@@ -46,6 +46,7 @@ func (c Catalog) Execute(run Run) (result *Result, err error) {
 		result.fail(metrics.Crashed, err.Error())
 	default:
 		result.fail(metrics.Diverged, err.Error())
+		result.Cause = failure
 	}
 	return result, nil
 }

@@ -74,6 +74,9 @@ type Result struct {
 	Times []metrics.Times `json:"times,omitempty"`
 	// TimeLimit is the one, in seconds, that a run which timed out was given.
 	TimeLimit float64 `json:"time_limit,omitempty"`
+
+	// Cause is what ended a run that diverged. It is not stored.
+	Cause *shooting.Failure `json:"-"`
 }
 
 // fail records that the run ended early.

@@ -138,7 +138,7 @@ func (c *Controller) Prepare() {
 func (c *Controller) Feedback(state []float64) (Step, error) {
 	l := c.lin
 	if len(state) != l.nx {
-		return Step{}, &Failure{NotFinite, fmt.Sprintf("the measured state has %d values, and the model %d states", len(state), l.nx)}
+		return Step{}, &Failure{Status: NotFinite, Detail: fmt.Sprintf("the measured state has %d values, and the model %d states", len(state), l.nx)}
 	}
 	c.Prepare()
 	preparation, step := l.clock.Total(), Step{Status: Solved}
@@ -187,7 +187,7 @@ func (c *Controller) solve() bool {
 	switch {
 	case c.failure != nil:
 	case !kernel.Finite(c.state):
-		c.failure = &Failure{NotFinite, "the measured state is not finite"}
+		c.failure = &Failure{Status: NotFinite, Detail: "the measured state is not finite"}
 	case integrator.Diverged(c.state):
 		c.failure = diverged("a state", "in the measurement")
 	default:
@@ -212,7 +212,7 @@ func (c *Controller) calibrate() {
 	c.calibrated = true
 	if s, ok := c.scheme.(Calibrator); ok {
 		if err := s.Calibrate(&c.trial); err != nil {
-			c.failure = &Failure{SchemeFailed, err.Error()}
+			c.failure = &Failure{Status: SchemeFailed, Detail: err.Error()}
 		}
 	}
 }

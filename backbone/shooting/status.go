@@ -3,6 +3,7 @@ package shooting
 import (
 	"fmt"
 
+	"github.com/rtibench/rtibench/internal/acados"
 	"github.com/rtibench/rtibench/internal/integrator"
 	"github.com/rtibench/rtibench/internal/qp"
 )
@@ -33,6 +34,17 @@ type Failure struct {
 	Status Status
 	// Detail names the cause: the constraint, or the equation and the interval.
 	Detail string
+
+	dump func() []byte
+}
+
+// QP returns the QP that could not be solved, as the JSON that acados dumps, in
+// units of the nominal values. It returns nil if the cause was not a QP.
+func (f *Failure) QP() []byte {
+	if f.dump == nil {
+		return nil
+	}
+	return f.dump()
 }
 
 func (f *Failure) Error() string { return fmt.Sprintf("%s: %s", f.Status, f.Detail) }
@@ -42,32 +54,39 @@ func failureOf(fault integrator.Fault, where string) *Failure {
 	case fault.Diverged:
 		return diverged("a state", where)
 	case fault.Equation != "":
-		return &Failure{NotFinite, fmt.Sprintf("the equation of %s or its derivative is not finite %s", fault.Equation, where)}
+		return &Failure{Status: NotFinite, Detail: fmt.Sprintf("the equation of %s or its derivative is not finite %s", fault.Equation, where)}
 	case fault.Newton:
-		return &Failure{NewtonFailed, fmt.Sprintf("Newton's method found no implicit step %s: try more integrator steps", where)}
+		return &Failure{Status: NewtonFailed, Detail: fmt.Sprintf("Newton's method found no implicit step %s: try more integrator steps", where)}
 	}
 	return nil
 }
 
 func diverged(what, where string) *Failure {
-	return &Failure{Diverged, fmt.Sprintf("%s passed %g times its nominal value %s", what, integrator.DivergenceLimit, where)}
+	return &Failure{Status: Diverged, Detail: fmt.Sprintf("%s passed %g times its nominal value %s", what, integrator.DivergenceLimit, where)}
 }
 
-// explain turns the result of a QP at nodes into a Failure, or nil.
+// explain turns the result of the latest QP into a Failure, or nil.
 func (l *Linearization) explain(result qp.Result) *Failure {
-	switch result.Status {
-	case qp.Solved:
+	if result.Status == qp.Solved {
 		return nil
+	}
+	failure := l.describe(result)
+	failure.dump = func() []byte { return acados.Write(l.qp, l.controller.deviation) }
+	return failure
+}
+
+func (l *Linearization) describe(result qp.Result) *Failure {
+	switch result.Status {
 	case qp.Infeasible:
 		name := l.functionsAt(result.Stage).rows[result.Row].name
-		return &Failure{Infeasible, fmt.Sprintf("no step meets %s at node %d", name, result.Stage)}
+		return &Failure{Status: Infeasible, Detail: fmt.Sprintf("no step meets %s at node %d", name, result.Stage)}
 	case qp.NotConvex:
-		return &Failure{NotConvex, "the Hessian is singular or indefinite on the null space of the dynamics: give every control some weight"}
+		return &Failure{Status: NotConvex, Detail: "the Hessian is singular or indefinite on the null space of the dynamics: give every control some weight"}
 	case qp.NotFinite:
 		if failure := l.explainFault(l.current.nodes, l.step); failure != nil {
 			return failure
 		}
-		return &Failure{NotFinite, "the QP overflowed, or the scheme put a value in it that is not finite"}
+		return &Failure{Status: NotFinite, Detail: "the QP overflowed, or the scheme put a value in it that is not finite"}
 	}
-	return &Failure{IterationLimit, fmt.Sprintf("the QP solver did not reach its accuracy in %d iterations", result.Iterations)}
+	return &Failure{Status: IterationLimit, Detail: fmt.Sprintf("the QP solver did not reach its accuracy in %d iterations", result.Iterations)}
 }

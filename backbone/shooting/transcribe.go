@@ -87,7 +87,7 @@ func (t *transcription) explainFault(nodes kernel.Matrix, step int) *Failure {
 			}
 		}
 		if name := t.functionsAt(k).firstNotFinite(nodes.Row(k), step+k); name != "" {
-			return &Failure{NotFinite, fmt.Sprintf("%s or its derivative is not finite on node %d", name, k)}
+			return &Failure{Status: NotFinite, Detail: fmt.Sprintf("%s or its derivative is not finite on node %d", name, k)}
 		}
 	}
 	return nil

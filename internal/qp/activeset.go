@@ -183,3 +183,20 @@ func entering(p Penalty) position {
 	}
 	return at
 }
+
+// certifyGlobal reports whether the solution is the only global one, even if H
+// is not convex. A feasible point that leaves an active side by d pays |μ|·d,
+// which is at least |μ|·d²/width. So the cost rises in every feasible direction
+// if H is positive definite with each active row weighted by 2|μ|/width.
+func (s *Solver) certifyGlobal() bool {
+	for i := range s.rows {
+		switch r := &s.rows[i]; {
+		case r.equality():
+		case r.position != inside && r.hard():
+			r.weight = min(r.weight, 2*math.Abs(r.mu)/(r.upper-r.lower))
+		default:
+			r.weight = 0
+		}
+	}
+	return s.factorize(singularPivot)
+}

@@ -41,6 +41,7 @@ func (s *Solver) isCertificate() bool {
 		terms += math.Abs(r.force) * (math.Abs(bound) + r.size)
 	}
 	var later []float64
+	size := s.energy() + 1e-4*s.scale
 	for i := len(s.groups) - 1; i >= 0; i-- {
 		g := s.groups[i]
 		slope := g.swept
@@ -51,7 +52,7 @@ func (s *Solver) isCertificate() bool {
 			terms += math.Abs(lambda * g.offset[j])
 		}
 		for j := g.nx; j < g.n; j++ {
-			leverage += math.Abs(slope[j]) * (math.Abs(g.z[j]) + s.scale*g.spread[j])
+			leverage += math.Abs(slope[j]) * (math.Abs(g.z[j]) + size*g.spread[j])
 		}
 		later = slope[:g.nx]
 	}

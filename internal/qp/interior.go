@@ -32,11 +32,14 @@ func (s *Solver) interiorPoint() Status {
 			if s.polish() {
 				return Solved
 			}
-			if residual, _ = s.progress(); residual <= acceptableResidual && gap <= 1e-15 {
-				s.dropSmallMultipliers()
-				return Solved
-			}
+			s.residuals()
 			polishBelow = distance / 100
+		}
+		// On a degenerate problem polishing may never succeed. The gap is a
+		// product of two numbers, so it must reach the square of their accuracy.
+		if residual <= acceptableResidual/10 && gap <= 1e-24 {
+			s.dropSmallMultipliers()
+			return Solved
 		}
 		s.result.Iterations++
 		for s.weigh(stiffness); !s.factorize(0); s.weigh(stiffness) {

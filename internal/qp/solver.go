@@ -15,7 +15,7 @@ const (
 	// IterationLimit means that no method reached the required accuracy.
 	IterationLimit
 	// NotConvex means a Hessian that is singular or indefinite on the null
-	// space of the dynamics and the equality rows.
+	// space of the dynamics and the equality rows. See also Result.HeldByBounds.
 	NotConvex
 )
 
@@ -30,6 +30,9 @@ type Result struct {
 	Iterations int
 	// Interior is set if the interior-point method was needed.
 	Interior bool
+	// HeldByBounds is set if the problem is strictly convex only on the rows
+	// guessed to be active, and the solution is proven global all the same.
+	HeldByBounds bool
 	// Stage and Row locate the constraint that weighs most in an Infeasible verdict.
 	Stage, Row int
 }
@@ -124,10 +127,8 @@ func (s *Solver) Prepare() {
 	if !s.measured || !s.problem.Convex {
 		s.convex = s.measureRows()
 	}
-	if s.convex {
-		s.guessActiveSet()
-		s.factorize(0) // a failure repeats in Solve, which handles it
-	}
+	s.guessActiveSet()
+	s.factorize(0) // a failure repeats in Solve, which handles it
 }
 
 // Solve completes the prepared problem with its initial state, and writes the
@@ -156,15 +157,19 @@ func (s *Solver) Solve(x0 []float64) Result {
 }
 
 func (s *Solver) solve(x0 []float64) Status {
-	if !s.convex {
-		return NotConvex
-	}
 	s.condenseVectors(s.groups[0], x0)
 	for i := range s.rows {
 		if r := &s.rows[i]; r.crossed() {
 			s.blame(r)
 			return Infeasible
 		}
+	}
+	if !s.convex {
+		if !s.activeSet(warmIterations) || !s.expand(x0) || !s.certifyGlobal() {
+			return NotConvex
+		}
+		s.result.HeldByBounds = true
+		return Solved
 	}
 	if !s.activeSet(warmIterations) {
 		s.result.Interior = true

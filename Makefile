@@ -1,0 +1,90 @@
+# Everything here needs only Go and make, unless its comment says more.
+
+COMMIT := $(shell git describe --always --abbrev=12 2>/dev/null)
+# Outputs that a run has just rewritten do not make the code dirty.
+DIRTY := $(shell git status --porcelain -- . ':!paper_figures' ':!studies/reports' 2>/dev/null | head -1)
+STAMP := -X github.com/rtibench/rtibench/internal/version.commit=$(COMMIT)$(if $(DIRTY),-dirty)
+BUILD := CGO_ENABLED=0 go build -trimpath -buildvcs=false -ldflags '$(STAMP)'
+GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+.PHONY: reproduce build quick check test test-kernels test-race test-slurm test-install fuzz lint generate bench bench-peer studies dist
+
+reproduce: build
+	bin/reproduce
+
+build:
+	$(BUILD) -o bin/reproduce ./cmd/reproduce
+
+quick: build
+	bin/reproduce --quick
+
+check: build
+	bin/reproduce check
+
+test:
+	go test ./...
+
+# The reference traces and the baseline on the other two kernel paths.
+KERNEL_TESTS := ./internal/kernel ./internal/integrator ./internal/regression ./backbone/... ./experiments
+test-kernels:
+	GODEBUG=cpu.avx512f=off go test -count=1 $(KERNEL_TESTS)
+	go test -tags purego $(KERNEL_TESTS)
+
+# Needs a C compiler.
+test-race:
+	go test -race -run 'Runner|Worker|Shard' ./experiments
+
+# Needs root, and Debian's slurmctld, slurmd, slurm-client and munge.
+test-slurm: build
+	.ci/slurm bin/reproduce
+
+# Needs git.
+test-install:
+	.ci/install
+
+FUZZTIME := 2m
+fuzz:
+	set -e; for package in internal/equation internal/problemfile internal/startfile internal/acados experiments; do \
+		for target in $$(go test -list '^Fuzz' ./$$package | grep '^Fuzz'); do \
+			go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) ./$$package; \
+		done; \
+	done
+
+bin/golangci-lint:
+	GOBIN=$(CURDIR)/bin go install $(GOLANGCI_LINT)
+
+lint: bin/golangci-lint
+	bin/golangci-lint run
+	bin/golangci-lint run --build-tags purego ./internal/kernel
+
+generate:
+	go generate ./...
+
+BENCH := go test ./backbone/shooting -run '^$$' -benchtime 3x -timeout 1h
+bench:
+	$(BENCH) -bench 'Step|Reuse|Growth'
+
+# Needs a C compiler. HPIPM and BLASFEO are folders that hold include/ and lib/.
+bench-peer:
+	@test -n "$(HPIPM)" -a -n "$(BLASFEO)" || { echo "usage: make bench-peer HPIPM=DIR BLASFEO=DIR" >&2; exit 2; }
+	CGO_CFLAGS='-I$(HPIPM)/include -I$(BLASFEO)/include' CGO_LDFLAGS='-L$(HPIPM)/lib -L$(BLASFEO)/lib' $(BENCH) -tags peer -bench Peer
+
+STUDIES := $(basename $(notdir $(wildcard studies/*.toml)))
+studies: build
+	set -e; for study in $(STUDIES); do \
+		bin/reproduce run studies/$$study.toml --out results/$$study; \
+		bin/reproduce report results/$$study; \
+		mkdir -p studies/reports/$$study; \
+		(cd results/$$study && cp summary.csv tables/ranking.md tables/provenance.md figures/pareto.png $(CURDIR)/studies/reports/$$study); \
+	done
+
+# Needs tar and zip.
+dist:
+	rm -rf dist
+	set -e; for system in linux darwin windows; do for arch in amd64 arm64; do \
+		name=rtibench-$$system-$$arch; mkdir -p dist/$$name; \
+		GOOS=$$system GOARCH=$$arch $(BUILD) -o dist/$$name/ ./cmd/reproduce; \
+		cp -R README.md LICENSE CITATION.cff docs examples dist/$$name; \
+		if [ $$system = windows ]; then (cd dist && zip -qr $$name.zip $$name); else tar -C dist -czf dist/$$name.tar.gz $$name; fi; \
+		rm -r dist/$$name; \
+	done; done

@@ -1,0 +1,30 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/rtibench/rtibench/internal/acados"
+	"github.com/rtibench/rtibench/internal/files"
+	"github.com/rtibench/rtibench/internal/limit"
+	"github.com/rtibench/rtibench/internal/qp"
+)
+
+type qpCommand struct {
+	File string `arg:"" help:"A QP as acados dumps it: JSON, plain or compressed with zstd."`
+}
+
+func (c *qpCommand) Run(env *environment) error {
+	data, err := files.Read(c.File, limit.QPBytes)
+	if err != nil {
+		return badInput{err}
+	}
+	problem, err := acados.Read(c.File, data)
+	if err != nil {
+		return badInput{err}
+	}
+	status, answer := problem.Solve()
+	if _, err := env.stdout.Write(answer); err != nil || status == qp.Solved {
+		return err
+	}
+	return fmt.Errorf("%s: %v", c.File, status)
+}

@@ -1,0 +1,200 @@
+// Package acados reads and writes QPs in the JSON format that acados dumps for
+// HPIPM, which docs/formats.md describes. There, a stage's control comes before
+// its state, and keys are <field>_<stage>.
+package acados
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/rtibench/rtibench/internal/limit"
+	"github.com/rtibench/rtibench/internal/suggest"
+)
+
+// array is a number, a list or a list of lists. null reads as NaN.
+type array struct {
+	values []float64
+	rows   int // of a list of lists; otherwise 0
+}
+
+// number reads and writes NaN as null.
+type number float64
+
+func (n *number) UnmarshalJSON(data []byte) error {
+	v, err := strconv.ParseFloat(string(data), 64)
+	if *n = number(v); string(data) == "null" {
+		*n = number(math.NaN())
+	} else if err != nil && !errors.Is(err, strconv.ErrRange) {
+		return fmt.Errorf("%.20s is not a number", data)
+	}
+	return nil
+}
+
+func (n number) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(n)) || math.IsInf(float64(n), 0) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(n))
+}
+
+func numbers(values []float64) []number {
+	list := make([]number, len(values))
+	for i, v := range values {
+		list[i] = number(v)
+	}
+	return list
+}
+
+func parseArray(data []byte) (a array, err error) {
+	rows := make([][]number, 1)
+	switch rest, isList := bytes.CutPrefix(data, []byte("[")); {
+	case string(data) == "null":
+	case !isList:
+		rows[0] = make([]number, 1)
+		err = json.Unmarshal(data, &rows[0][0])
+	case bytes.HasPrefix(bytes.TrimSpace(rest), []byte("[")):
+		err = json.Unmarshal(data, &rows)
+		a.rows = len(rows)
+	default:
+		err = json.Unmarshal(data, &rows[0])
+	}
+	for _, row := range rows {
+		if err == nil && len(row) != len(rows[0]) {
+			err = errors.New("its rows differ in length")
+		}
+		for _, v := range row {
+			a.values = append(a.values, float64(v))
+		}
+	}
+	return a, err
+}
+
+var knownFields = []string{
+	"A", "B", "b", "Q", "R", "S", "q", "r", "C", "D", "idxb", "idxe", "idxs", "idxs_rev", "Zl", "Zu", "zl", "zu",
+	"lbx", "ubx", "lbu", "ubu", "lg", "ug", "lls", "lus",
+	"lbx_mask", "ubx_mask", "lbu_mask", "ubu_mask", "lg_mask", "ug_mask", "lls_mask", "lus_mask",
+}
+
+// file is the arrays of a dump. It keeps the first error in reading them.
+type file struct {
+	arrays map[fieldKey]array
+	stages int
+	digits int // of the stage in a key
+	err    error
+}
+
+type fieldKey struct {
+	field string
+	stage int
+}
+
+var (
+	keyPattern = regexp.MustCompile(`^(.+)_(\d+)$`)
+	// Python writes these, though JSON has no such numbers.
+	pythonNumbers = regexp.MustCompile(`\b(Infinity|NaN)\b`)
+)
+
+func parseFile(data []byte) (*file, error) {
+	if bytes.Contains(data, []byte("Infinity")) || bytes.Contains(data, []byte("NaN")) {
+		data = pythonNumbers.ReplaceAllFunc(data, func(word []byte) []byte {
+			if word[0] == 'N' {
+				return []byte("null")
+			}
+			return []byte("1e999")
+		})
+	}
+	var raw map[string]json.RawMessage
+	if err := json.Unmarshal(data, &raw); err != nil {
+		if syntax := (*json.SyntaxError)(nil); errors.As(err, &syntax) {
+			return nil, fmt.Errorf("line %d is not JSON: %w", 1+bytes.Count(data[:syntax.Offset], []byte("\n")), err)
+		}
+		return nil, errors.New("it must be a JSON object, with keys such as Q_00")
+	}
+	f := &file{arrays: map[fieldKey]array{}, digits: math.MaxInt}
+	for _, key := range slices.Sorted(maps.Keys(raw)) {
+		if parts := keyPattern.FindStringSubmatch(key); parts != nil { // other keys are not part of the QP
+			if err := f.add(parts[1], parts[2], raw[key]); err != nil {
+				return nil, fmt.Errorf("%.40s: %w", key, err)
+			}
+		}
+	}
+	if f.stages == 0 {
+		return nil, errors.New("it has no key such as Q_00")
+	}
+	return f, nil
+}
+
+func (f *file) add(field, digits string, data []byte) error {
+	stage, err := strconv.Atoi(digits)
+	if err != nil || stage > limit.Horizon {
+		return fmt.Errorf("too many stages: the limit is %d", limit.Horizon)
+	}
+	if !slices.Contains(knownFields, field) {
+		return suggest.Unknown("field", field, knownFields)
+	}
+	if _, ok := f.arrays[fieldKey{field, stage}]; ok {
+		return errors.New("another key has the same field and stage")
+	}
+	a, err := parseArray(data)
+	if f.arrays[fieldKey{field, stage}], f.digits = a, min(f.digits, len(digits)); len(a.values) > 0 {
+		f.stages = max(f.stages, stage+1)
+	}
+	return err
+}
+
+func key(field string, stage, digits int) string { return fmt.Sprintf("%s_%0*d", field, digits, stage) }
+
+func (f *file) fail(field string, stage int, problem string) {
+	if f.err == nil {
+		f.err = fmt.Errorf("%s: %s", key(field, stage, f.digits), problem)
+	}
+}
+
+func (f *file) length(field string, stage int) int {
+	return len(f.arrays[fieldKey{field, stage}].values)
+}
+
+// vector returns n values. If the field is absent they are all fallback, unless that is NaN.
+func (f *file) vector(field string, stage, n int, fallback float64) []float64 {
+	values := f.arrays[fieldKey{field, stage}].values
+	switch {
+	case len(values) == n:
+		return values
+	case len(values) > 0:
+		f.fail(field, stage, fmt.Sprintf("it has %d values, and the other fields call for %d", len(values), n))
+	case math.IsNaN(fallback):
+		f.fail(field, stage, "it is missing")
+	}
+	return slices.Repeat([]float64{fallback}, n)
+}
+
+// matrix is vector for rows × cols values, row by row.
+func (f *file) matrix(field string, stage, rows, cols int, fallback float64) []float64 {
+	if a := f.arrays[fieldKey{field, stage}]; a.rows > 0 && a.rows != rows && min(rows, cols) > 1 && len(a.values) > 0 {
+		f.fail(field, stage, fmt.Sprintf("it has %d rows, and must be %d by %d", a.rows, rows, cols))
+	}
+	return f.vector(field, stage, rows*cols, fallback)
+}
+
+// indices returns n whole numbers from least to below end.
+func (f *file) indices(field string, stage, n, least, end int) []int {
+	indices := make([]int, n)
+	for i, v := range f.vector(field, stage, n, required) {
+		if v != math.Trunc(v) || v < float64(least) || v >= float64(end) {
+			f.fail(field, stage, fmt.Sprintf("%v is not an index from %d to %d", v, least, end-1))
+			return nil
+		}
+		indices[i] = int(v)
+	}
+	return indices
+}
+
+// required is the fallback of a field that must be there.
+var required = math.NaN()
