@@ -17,6 +17,7 @@ import (
 
 	"github.com/rtibench/rtibench/experiments"
 	"github.com/rtibench/rtibench/internal/kernel"
+	"github.com/rtibench/rtibench/internal/suggest"
 	"github.com/rtibench/rtibench/internal/version"
 	"github.com/rtibench/rtibench/problems"
 	"github.com/rtibench/rtibench/schemes"
@@ -83,6 +84,15 @@ func dispatch(env *environment, arguments []string) error {
 	}
 	command, err := parser.Parse(arguments)
 	if err != nil {
+		if len(arguments) > 0 && err.Error() == "unexpected argument "+arguments[0] {
+			var names []string
+			for _, child := range parser.Model.Children {
+				if !child.Hidden {
+					names = append(names, child.Name)
+				}
+			}
+			err = suggest.Unknown("command", arguments[0], names)
+		}
 		return badInput{err}
 	}
 	return command.Run(env)

@@ -13,8 +13,8 @@ const (
 	// timeNoise is a difference in time that no interval makes real: the
 	// placement of code and data alone moves a run by about this much.
 	timeNoise = 0.03
-	// costNoise is rounding.
-	costNoise = 1e-9
+	// costNoise is a difference in cost too small to show in the tables, or to matter.
+	costNoise = 5e-5
 )
 
 // entry is one scheme at one horizon.

@@ -12,7 +12,7 @@ import (
 type Convergence struct {
 	// Iteration stops after the first one that starts with ‖∇L‖ and the norm of
 	// the equality residuals both at most Tolerance. The scheme's own gradient
-	// is used, so one without the correction stops at its own fixed point.
+	// is used, so one with frozen blocks and no correction stops at its own fixed point.
 	Tolerance     float64
 	MaxIterations int
 	// StepLength damps every step. Zero stands for 1.
@@ -56,7 +56,7 @@ func (c *Controller) converge() (Status, string) {
 		switch {
 		case c.failure != nil || max(kkt, gap) <= v.Tolerance:
 			return Solved, ""
-		case !l.extrapolated && l.stepNorm <= 1e-14*l.current.norm():
+		case l.conclusive() && l.stepNorm <= 1e-14*l.current.norm():
 			return NotConverged, noteRounding
 		case iteration == v.MaxIterations:
 			return NotConverged, noteLimit
@@ -65,6 +65,10 @@ func (c *Controller) converge() (Status, string) {
 	}
 }
 
+// conclusive reports whether this iteration can show convergence. One without
+// adjoints cannot, unless the Jacobian is frozen and no better one will come.
+func (l *Linearization) conclusive() bool { return !l.extrapolated && (!l.keepCorrections || l.frozen) }
+
 // ownOptimality is Probe.Optimality from the scheme's own gradient.
 func (c *Controller) ownOptimality() (kkt, gap float64) {
 	l := c.lin
@@ -72,7 +76,7 @@ func (c *Controller) ownOptimality() (kkt, gap float64) {
 	kkt, gap = l.optimality(l.qp.Stages, l.current, c.deviation, c.scratch, func(gradient []float64, k int) {
 		kernel.MulTVec(gradient, gradient, 1, l.qp.Stages[k].Dynamics, l.Costate(k))
 	})
-	if l.extrapolated { // it has no residuals to judge by
+	if !l.conclusive() {
 		gap = math.Inf(1)
 	}
 	return kkt, gap

@@ -45,12 +45,6 @@ func (it iterate) parts() [3]kernel.Matrix {
 	return [...]kernel.Matrix{it.nodes, it.costates, it.multipliers}
 }
 
-func (it iterate) copyFrom(src iterate) {
-	for i, part := range it.parts() {
-		copy(part.Data, src.parts()[i].Data)
-	}
-}
-
 func (t *transcription) importIterate(dst iterate, src Iterate) error {
 	fill := func(m kernel.Matrix, rows [][]float64, units []float64) bool {
 		if len(rows) != m.Rows {

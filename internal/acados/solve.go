@@ -17,8 +17,8 @@ func (q *QP) Solve() (qp.Status, []byte) {
 	out := &object{digits: q.digits}
 	add(out, "status", result.Status.String())
 	add(out, "iterations", result.Iterations)
-	if result.HeldByBounds {
-		add(out, "note", "the Hessian is positive definite only where the active bounds hold; their multipliers prove this solution global")
+	if result.Local {
+		add(out, "note", "a strict local minimum: the Hessian is positive definite on the null space of the dynamics only with the active bounds held")
 	}
 	if result.Status == qp.Solved {
 		r := q.problem.Residuals(q.problem.Stages[0].Primal)
@@ -54,7 +54,7 @@ func (q *QP) solve() qp.Result {
 		own.Lower[i], own.Upper[i] = math.Inf(-1), math.Inf(1)
 	}
 	q.guessActiveSet()
-	solver := qp.NewSolver(&qp.Problem{Stages: append([]*qp.Stage{&own}, q.problem.Stages[1:]...)}, qp.Options{})
+	solver := qp.NewSolver(&qp.Problem{Stages: append([]*qp.Stage{&own}, q.problem.Stages[1:]...), AcceptLocal: true}, qp.Options{})
 	solver.Prepare()
 	result := solver.Solve(x0)
 	for j, i := range fixing {

@@ -31,6 +31,21 @@ func (m *sparse) set(row, col int, value float64) {
 	}
 }
 
+// equilibrated returns m with rows and columns scaled to have like norms (Ruiz, 2001).
+func (m *sparse) equilibrated() *sparse {
+	for range 10 {
+		rows, cols, scaled := make([]float64, m.n), make([]float64, m.n), &sparse{n: m.n}
+		for _, e := range m.entries {
+			rows[e.row], cols[e.col] = max(rows[e.row], math.Abs(e.value)), max(cols[e.col], math.Abs(e.value))
+		}
+		for _, e := range m.entries {
+			scaled.set(int(e.row), int(e.col), e.value/math.Sqrt(rows[e.row]*cols[e.col]))
+		}
+		m = scaled
+	}
+	return m
+}
+
 // band stores m with room for the given bandwidths. The result is indexed like
 // the full matrix, but only within the band: other elements alias these.
 func (m *sparse) band(below, above int) kernel.Matrix {

@@ -9,6 +9,7 @@ package conditioning
 
 import (
 	"errors"
+	"math"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -18,6 +19,9 @@ import (
 // exactUpTo is the most rows for which every singular value is computed.
 const exactUpTo = 2000
 
+// reliableCondition is the condition number up to which ρ keeps three digits.
+const reliableCondition = 1e13
+
 // ErrSingular means that M has no inverse in double precision.
 var ErrSingular = errors.New("the matrix M of the QP's optimality conditions is singular")
 
@@ -25,15 +29,25 @@ var ErrSingular = errors.New("the matrix M of the QP's optimality conditions is 
 // M⁻¹'s singular values, for the solution that p holds.
 func Constants(p *qp.Problem) (rho, gamma float64, err error) {
 	m := assemble(p)
+	if rho, gamma = compute(m); rho*m.largest < reliableCondition {
+		return rho, gamma, nil
+	}
+	// Either M is singular, or its units differ so much that reflections lose
+	// its small singular values. Elimination does not.
+	balanced := m.equilibrated()
+	if least, _ := compute(balanced); least*balanced.largest < reliableCondition {
+		if rho, gamma = estimate(m); rho+gamma <= math.MaxFloat64 {
+			return rho, gamma, nil
+		}
+	}
+	return 0, 0, ErrSingular
+}
+
+func compute(m *sparse) (rho, gamma float64) {
 	if m.n <= exactUpTo {
-		rho, gamma = exact(m)
-	} else {
-		rho, gamma = estimate(m)
+		return exact(m)
 	}
-	if !(rho*m.largest < 1e16 && gamma >= 1) {
-		return 0, 0, ErrSingular
-	}
-	return rho, gamma, nil
+	return estimate(m)
 }
 
 func exact(m *sparse) (rho, gamma float64) {

@@ -1,6 +1,9 @@
 package integrator
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // tableau is a Runge-Kutta method. Row i of a weighs the slopes that give the
 // point of stage i; one more row, the b of a Butcher tableau, gives the end of
@@ -31,7 +34,7 @@ var tableaus = []tableau{
 // collocation integrates each node's Lagrange polynomial from 0 to every node, and to 1.
 func collocation(name string, nodes ...float64) tableau {
 	t := tableau{name: name}
-	for _, end := range append(nodes[:len(nodes):len(nodes)], 1) {
+	for _, end := range append(slices.Clip(nodes), 1) {
 		row := make([]float64, len(nodes))
 		for j := range row {
 			// Simpson's rule is exact up to four nodes.

@@ -184,17 +184,12 @@ func entering(p Penalty) position {
 	return at
 }
 
-// certifyGlobal reports whether the solution is the only global one, even if H
-// is not convex. A feasible point that leaves an active side by d pays |μ|·d,
-// which is at least |μ|·d²/width. So the cost rises in every feasible direction
-// if H is positive definite with each active row weighted by 2|μ|/width.
-func (s *Solver) certifyGlobal() bool {
+// isStrictMinimum checks the second-order sufficient condition: curvature in
+// every direction that no row with a multiplier rules out.
+func (s *Solver) isStrictMinimum() bool {
+	energy := s.energy()
 	for i := range s.rows {
-		switch r := &s.rows[i]; {
-		case r.equality():
-		case r.position != inside && r.hard():
-			r.weight = min(r.weight, 2*math.Abs(r.mu)/(r.upper-r.lower))
-		default:
+		if r := &s.rows[i]; !r.equality() && math.Abs(r.mu)*r.reach <= 1e-9*energy {
 			r.weight = 0
 		}
 	}

@@ -149,10 +149,16 @@ func (s *Solver) step() bool {
 		length = s.direction(max(centering, 0.3) * mean)
 	}
 	length = min(1, 0.995*length)
+	finite := s.advance(length)
+	// Under large weights, a row's own sum would drift from its sides' multipliers.
 	for i := range s.sides {
 		s.sides[i].advance(length)
+		s.sides[i].row.mu = 0
 	}
-	return s.advance(length)
+	for i := range s.sides {
+		s.sides[i].row.mu += s.sides[i].sign * s.sides[i].variables[0].dual
+	}
+	return finite
 }
 
 // direction finds the Newton step toward products of target, corrected by the

@@ -29,6 +29,9 @@ type Problem struct {
 	// Convex promises a Hessian that is positive definite on the null space of
 	// the dynamics, and saves the factorization that would check it.
 	Convex bool
+	// AcceptLocal settles for a strict local minimum of a problem that is not
+	// convex, but becomes so once the rows guessed to be active are held.
+	AcceptLocal bool
 }
 
 // Stage holds one stage's data and solution.

@@ -15,7 +15,7 @@ const (
 	// IterationLimit means that no method reached the required accuracy.
 	IterationLimit
 	// NotConvex means a Hessian that is singular or indefinite on the null
-	// space of the dynamics and the equality rows. See also Result.HeldByBounds.
+	// space of the dynamics and the equality rows.
 	NotConvex
 )
 
@@ -30,9 +30,8 @@ type Result struct {
 	Iterations int
 	// Interior is set if the interior-point method was needed.
 	Interior bool
-	// HeldByBounds is set if the problem is strictly convex only on the rows
-	// guessed to be active, and the solution is proven global all the same.
-	HeldByBounds bool
+	// Local is set if the solution rests on Problem.AcceptLocal.
+	Local bool
 	// Stage and Row locate the constraint that weighs most in an Infeasible verdict.
 	Stage, Row int
 }
@@ -165,10 +164,10 @@ func (s *Solver) solve(x0 []float64) Status {
 		}
 	}
 	if !s.convex {
-		if !s.activeSet(warmIterations) || !s.expand(x0) || !s.certifyGlobal() {
+		if !s.problem.AcceptLocal || !s.activeSet(warmIterations) || !s.expand(x0) || !s.isStrictMinimum() {
 			return NotConvex
 		}
-		s.result.HeldByBounds = true
+		s.result.Local = true
 		return Solved
 	}
 	if !s.activeSet(warmIterations) {

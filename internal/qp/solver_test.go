@@ -160,9 +160,15 @@ func TestUnchangedGroupsAreNotCondensedAgain(t *testing.T) {
 	}
 }
 
-// pressAgainstBound makes u = 0 a local minimum of −4.5u² + slope·u on [0, 5], and guesses it.
-func pressAgainstBound(s *Stage, slope float64) {
-	s.Diagonal[1], s.Gradient[1], s.Lower[1], s.Upper[1], s.Multiplier[1] = -9, slope, 0, 5, -1
+func TestALocalMinimumIsAcceptedOnlyOnRequest(t *testing.T) {
+	for _, accept := range []bool{false, true} {
+		p := integrator(5, 1)
+		s := p.Stages[1] // u = 0 is a local minimum of −4.5u² + 2u on [0, 5]
+		s.Diagonal[1], s.Gradient[1], s.Lower[1], s.Upper[1], s.Multiplier[1], p.AcceptLocal = -9, 2, 0, 5, -1, accept
+		if r := solve(p, []float64{1}, Options{}); r.Local != accept || (r.Status == Solved) != accept {
+			t.Errorf("AcceptLocal = %t: %+v", accept, r)
+		}
+	}
 }
 
 func TestStatuses(t *testing.T) {
@@ -182,8 +188,6 @@ func TestStatuses(t *testing.T) {
 		{"a control with no effect and no weight", func(s []*Stage) { s[1].Diagonal[1], s[1].Dynamics.Row(0)[1] = 0, 0 }, NotConvex},
 		{"a negative weight that the dynamics outweigh", func(s []*Stage) { s[2].Diagonal[0] = -0.5 }, Solved},
 		{"negative curvature that an equality rules out", func(s []*Stage) { s[1].Diagonal[1], s[1].Lower[1], s[1].Upper[1] = -9, 2, 2 }, Solved},
-		{"negative curvature at a bound that holds firmly", func(s []*Stage) { pressAgainstBound(s[1], 50) }, Solved},
-		{"the same, where the other bound is better", func(s []*Stage) { pressAgainstBound(s[1], 2) }, NotConvex},
 		{"a control with no weight that the states determine", func(s []*Stage) { s[1].Diagonal[1] = 0 }, Solved},
 	} {
 		p, x0 := integrator(5, 1), []float64{1}

@@ -40,11 +40,7 @@ var (
 func scenarios(definitions []schemes.Definition) ([]scenario, error) {
 	var all []scenario
 	for _, d := range definitions {
-		specs := d.Checked
-		if len(specs) == 0 {
-			specs = []string{d.Name}
-		}
-		for _, spec := range specs {
+		for _, spec := range d.CheckedSpecs() {
 			instance, err := schemes.New(definitions, spec)
 			if err != nil {
 				return nil, fmt.Errorf("the specs that %s asks to have checked: %w", d.Name, err)
