@@ -55,6 +55,14 @@ func New(definitions []Definition, spec string) (Instance, error) {
 	return Instance{}, suggest.Unknown("scheme", name, names)
 }
 
+// CheckedSpecs returns Checked, or else Name.
+func (d Definition) CheckedSpecs() []string {
+	if len(d.Checked) == 0 {
+		return []string{d.Name}
+	}
+	return d.Checked
+}
+
 // Options lists the scheme's own options.
 func (d Definition) Options() []option.Option {
 	o := option.NewSet()
