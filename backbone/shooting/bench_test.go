@@ -139,10 +139,9 @@ func BenchmarkGrowth(b *testing.B) {
 			grow(fmt.Sprintf("%s/N=%d-to-%d", problem, horizon, 10*horizon), problem, [2]int{horizon, 10 * horizon}, [2][]string{})
 		}
 	}
-	// The springs soften, and cannot carry a longer chain unless it is lighter.
+	// The paper's springs soften, and cannot carry a longer chain.
 	for _, masses := range []int{20, 30} {
-		longer := []string{fmt.Sprint("masses=", masses), fmt.Sprint("g=", 9.81*10/float64(masses))}
-		grow(fmt.Sprintf("chain/masses=10-to-%d", masses), "chain", [2]int{40, 40}, [2][]string{nil, longer})
+		grow(fmt.Sprintf("linearchain/masses=10-to-%d", masses), "linearchain", [2]int{40, 40}, [2][]string{nil, {fmt.Sprint("masses=", masses)}})
 	}
 }
 

@@ -1,8 +1,9 @@
 // Package asrti is advanced-step RTI (Frey, Nurkanović and Diehl, 2024), as
 // acados has it. While it waits for the measurement it iterates on the problem
 // at the predicted state, and then prepares an ordinary RTI step from there. It
-// buys accuracy with preparation time, and saves no block. It follows
-// docs/schemes.md, and was not checked against that paper.
+// buys accuracy with preparation time, and saves no block. It was
+// compared with the source of acados, not with that paper. It predicts the state by
+// simulation; unlike acados, it repeats level A too, and survives a failed extra QP.
 package asrti
 
 import (
