@@ -95,6 +95,9 @@ func TestNamesStayText(t *testing.T) {
 	if script := reproduce("submit", study, "--out", filepath.Join(dir, "it's"), "--dry-run").expect(t, 0).stdout; !strings.Contains(script, `it'\''s'`) || strings.Contains(script, "<b>") {
 		t.Error(script)
 	}
+	if script := reproduce("submit", study, "--out", filepath.Join(dir, "50%a"), "--dry-run").expect(t, 0).stdout; !strings.Contains(script, "50%%a") {
+		t.Errorf("Slurm would expand the folder's name in the log's path:\n%s", script)
+	}
 }
 
 func TestFinishedRunsSurviveBeingStopped(t *testing.T) {

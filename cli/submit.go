@@ -41,6 +41,9 @@ func (c *submitCommand) Run(env *environment) error {
 	if c.Out, err = filepath.Abs(c.Out); err != nil {
 		return err
 	}
+	if strings.Contains(filepath.ToSlash(c.Out), `\`) {
+		return badInput{fmt.Errorf("--out %s: Slurm cannot write logs to a path with a backslash; choose another folder", c.Out)}
+	}
 	if c.Study, err = filepath.Abs(c.Study); err != nil {
 		return err
 	}
@@ -64,9 +67,12 @@ func (c *submitCommand) Run(env *environment) error {
 
 // sbatchArguments are passed as such, so no shell and no #SBATCH line reads them.
 func (c *submitCommand) sbatchArguments() []string {
+	folder := filepath.Join(c.Out, "slurm")
+	// Slurm expands % in the whole path of a log, even in the part that --chdir gives.
+	log := filepath.Join(strings.ReplaceAll(folder, "%", "%%"), "shard-%a.log")
 	arguments := []string{
 		"--job-name=rtibench", fmt.Sprintf("--array=0-%d", c.Shards-1), "--time=" + c.Time, "--cpus-per-task=" + strconv.Itoa(c.CPUs),
-		"--chdir=" + filepath.Join(c.Out, "slurm"), "--output=shard-%a.log",
+		"--chdir=" + folder, "--output=" + log,
 	}
 	for _, flag := range []struct {
 		text  string
