@@ -48,7 +48,7 @@ func (c *submitCommand) Run(env *environment) error {
 		return err
 	}
 	// The tasks run a copy: "go run" removes its executable, and a new build would not be the same code.
-	program := filepath.Join(c.Out, "slurm", "reproduce")
+	program := filepath.Join(c.jobFolder(), "reproduce")
 	script := fmt.Sprintf("#!/bin/sh\nexec %s run %s --out %s --workers %d --shard \"$SLURM_ARRAY_TASK_ID/%d\"\n",
 		quote(program), quote(c.Study), quote(c.Out), c.CPUs, c.Shards)
 	if c.DryRun {
@@ -65,14 +65,16 @@ func (c *submitCommand) Run(env *environment) error {
 	return c.submit(env, script)
 }
 
+// jobFolder holds the tasks' logs and their copy of the program.
+func (c *submitCommand) jobFolder() string { return filepath.Join(c.Out, "slurm") }
+
 // sbatchArguments are passed as such, so no shell and no #SBATCH line reads them.
 func (c *submitCommand) sbatchArguments() []string {
-	folder := filepath.Join(c.Out, "slurm")
 	// Slurm expands % in the whole path of a log, even in the part that --chdir gives.
-	log := filepath.Join(strings.ReplaceAll(folder, "%", "%%"), "shard-%a.log")
+	log := filepath.Join(strings.ReplaceAll(c.jobFolder(), "%", "%%"), "shard-%a.log")
 	arguments := []string{
 		"--job-name=rtibench", fmt.Sprintf("--array=0-%d", c.Shards-1), "--time=" + c.Time, "--cpus-per-task=" + strconv.Itoa(c.CPUs),
-		"--chdir=" + folder, "--output=" + log,
+		"--chdir=" + c.jobFolder(), "--output=" + log,
 	}
 	for _, flag := range []struct {
 		text  string
@@ -90,7 +92,7 @@ func (c *submitCommand) submit(env *environment, script string) error {
 	sbatch := exec.Command("sbatch", c.sbatchArguments()...)
 	sbatch.Stdin, sbatch.Stdout, sbatch.Stderr = strings.NewReader(script), env.stdout, &complaint
 	if err := sbatch.Run(); err != nil {
-		return fmt.Errorf("sbatch failed: %w. %s Any logs are in %s", err, &complaint, filepath.Join(c.Out, "slurm"))
+		return fmt.Errorf("sbatch failed: %w. %s Any logs are in %s", err, &complaint, c.jobFolder())
 	}
 	_, _ = io.Copy(env.stderr, &complaint) // warnings, which are not ours to act on
 	env.say("When all %d shards have ended: reproduce report %s", c.Shards, c.Out)
