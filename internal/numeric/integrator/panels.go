@@ -11,15 +11,17 @@ import (
 // at a time through the steps of one interval, a column to a lane. Where that is
 // cheaper, it carries rows of the identity backward instead.
 type panels struct {
-	list    []panel
-	byRows  bool
-	byLane  kernel.Matrix // the coefficients, with a row for each interval
-	carried [2]kernel.Matrix
+	list         []panel
+	byRows       bool
+	coefficients int                            // of one step
+	byLane       kernel.Matrix                  // all coefficients, with a row for each interval
+	carried      [kernel.Lanes][2]kernel.Matrix // by interval
 
 	operations int64 // of one block
 }
 
 type panel struct {
+	first, count       int              // of its columns, or rows, in the block
 	identity, controls []float64        // its columns at the start, and their rows for the controls
 	steps              []*symbolic.Code // in the order in which they run
 }
@@ -34,14 +36,16 @@ const (
 
 func newPanels(s *linearStep, steps int) *panels {
 	// The extra vector keeps the rows from mapping to the same cache sets.
-	p := &panels{byLane: kernel.NewMatrix(kernel.Lanes, steps*s.coefficients+kernel.Lanes)}
+	p := &panels{coefficients: s.coefficients, byLane: kernel.NewMatrix(kernel.Lanes, steps*s.coefficients+kernel.Lanes)}
 	n, directions := s.nx+s.nu, s.nx+s.nu
 	lastStride := kernel.Pad(n) // the last step writes columns straight to the block
 	if adjoint := s.cheaperByRows(steps); adjoint != nil {
 		p.byRows, directions, lastStride = true, s.nx, kernel.Lanes
 		s = adjoint
 	}
-	p.carried = [2]kernel.Matrix{kernel.NewMatrix(s.nx, kernel.Lanes), kernel.NewMatrix(s.nx, kernel.Lanes)}
+	for lane := range p.carried {
+		p.carried[lane] = [2]kernel.Matrix{kernel.NewMatrix(s.nx, kernel.Lanes), kernel.NewMatrix(s.nx, kernel.Lanes)}
+	}
 	strides := append(slices.Repeat([]int{kernel.Lanes}, steps-1), lastStride)
 	full, budget := s.onAllRows(), codeBudget
 	general := slices.Repeat([]*symbolic.Code{full.code(lastStride)}, steps)
@@ -53,7 +57,7 @@ func newPanels(s *linearStep, steps int) *panels {
 		for j := first; j < min(first+kernel.Lanes, directions); j++ {
 			identity.Row(j)[j-first], reached[j] = 1, true
 		}
-		pn := panel{identity.Data, identity.Slice(s.nx, s.nu).Data, slices.Clone(general)}
+		pn := panel{first, min(kernel.Lanes, directions-first), identity.Data, identity.Slice(s.nx, s.nu).Data, slices.Clone(general)}
 		for step := 0; step < steps && budget > 0; step++ {
 			sparse := s.onRows(reached)
 			if budget -= sparse.graph.Size(); float64(sparse.operations) > sparseShare*float64(full.operations) {
@@ -65,7 +69,7 @@ func newPanels(s *linearStep, steps int) *panels {
 			}
 		}
 		for _, t := range pn.steps {
-			p.operations += t.Operations() * int64(min(kernel.Lanes, directions-first))
+			p.operations += t.Operations() * int64(pn.count)
 		}
 		p.list = append(p.list, pn)
 	}
@@ -120,44 +124,36 @@ func (s panelStep) code(stride int) *symbolic.Code {
 	return s.graph.Code(append(s.inputs, symbolic.WriteRows(s.end, stride))...)
 }
 
+// blocks runs each tape on the whole batch before the next, since
+// a panel's tapes together outgrow the caches of decoded instructions.
 func (p *panels) blocks(coefficients kernel.Matrix, batch []int, blocks []kernel.Matrix) {
 	kernel.Transpose(p.byLane.View(0, 0, kernel.Lanes, coefficients.Rows), coefficients)
-	for i := range p.list { // outermost, so that a panel's tapes are decoded once for the batch
-		for lane, k := range batch {
-			if p.byRows {
-				p.rows(i, p.byLane.Row(lane)[:coefficients.Rows], &blocks[k])
-			} else {
-				p.columns(i, p.byLane.Row(lane)[:coefficients.Rows], &blocks[k])
+	for i := range p.list {
+		pn := &p.list[i]
+		for step := range pn.steps {
+			for lane, k := range batch {
+				p.advance(pn, step, lane, &blocks[k])
 			}
 		}
 	}
 }
 
-// columns computes those of panel i.
-func (p *panels) columns(i int, coefficients []float64, block *kernel.Matrix) {
-	pn := &p.list[i]
-	block.Prefetch(i * kernel.Lanes)
-	from, perStep := pn.identity, len(coefficients)/len(pn.steps)
-	for step, code := range pn.steps {
-		to := p.carried[step%2].Data
-		if step == len(pn.steps)-1 {
-			to = block.Data[i*kernel.Lanes:]
-		}
-		code.Run(from, pn.controls, coefficients[step*perStep:], to)
-		from = to
+// advance takes an interval's panel through one of its tapes. The last fills that part of the block.
+func (p *panels) advance(pn *panel, step, lane int, block *kernel.Matrix) {
+	last := len(pn.steps) - 1
+	carried := &p.carried[lane][step%2]
+	from, to, ofStep := p.carried[lane][1-step%2].Data, carried.Data, step
+	if step == 0 {
+		from = pn.identity
 	}
-}
-
-// rows computes those of panel i.
-func (p *panels) rows(i int, coefficients []float64, block *kernel.Matrix) {
-	pn := &p.list[i]
-	from, perStep, last := pn.identity, len(coefficients)/len(pn.steps), len(pn.steps)-1
-	for step, code := range pn.steps {
-		to := p.carried[step%2].Data
-		code.Run(from, nil, coefficients[(last-step)*perStep:], to)
-		from = to
+	if p.byRows {
+		ofStep = last - step
+	} else if step == last {
+		block.Prefetch(pn.first)
+		to = block.Data[pn.first:]
 	}
-	first, result := i*kernel.Lanes, &p.carried[last%2]
-	count := min(kernel.Lanes, block.Rows-first)
-	kernel.Transpose(block.View(first, 0, count, result.Rows), result.View(0, 0, result.Rows, count))
+	pn.steps[step].RunLanes(pn.count, from, pn.controls, p.byLane.Row(lane)[ofStep*p.coefficients:], to)
+	if p.byRows && step == last {
+		kernel.Transpose(block.View(pn.first, 0, pn.count, carried.Rows), carried.View(0, 0, carried.Rows, pn.count))
+	}
 }

@@ -41,9 +41,12 @@ func (g *Graph) Code(banks ...Bank) *Code {
 }
 
 // Run executes the code, as a tape's Run does.
-func (c *Code) Run(banks ...[]float64) {
+func (c *Code) Run(banks ...[]float64) { c.RunLanes(kernel.Lanes, banks...) }
+
+// RunLanes executes the code, as a tape's RunLanes does.
+func (c *Code) RunLanes(lanes int, banks ...[]float64) {
 	if c.whole != nil {
-		c.whole.Run(banks...)
+		c.whole.RunLanes(lanes, banks...)
 		return
 	}
 	var all [tape.Banks][]float64

@@ -50,7 +50,7 @@ func compile(code []Instruction, target target) *Tape {
 	}
 	t.constants, t.scratch = g.constants, kernel.NewVector(g.slots*kernel.Lanes)
 	if target != interpreted {
-		t.passes = passes{count: kernel.Lanes / target.width(), laneStep: 8 * target.width()}
+		t.passes.laneStep = 8 * target.width()
 		if t.machine = install(g.written()); t.machine == nil {
 			return compile(code, interpreted)
 		}
@@ -84,7 +84,13 @@ func extents(code []Instruction) (byBank []int) {
 
 // Run executes the tape. No Store may overlap another, or what the tape reads.
 // A bank that is too short is a bug in the caller, and panics.
-func (t *Tape) Run(banks ...[]float64) {
+func (t *Tape) Run(banks ...[]float64) { t.RunLanes(kernel.Lanes, banks...) }
+
+// RunLanes is Run for the first lanes, at least one. The others may be computed, or left as they are.
+func (t *Tape) RunLanes(lanes int, banks ...[]float64) {
+	if t.machine != nil {
+		t.passes.count = 1 + (lanes-1)/t.target.width()
+	}
 	var all [allBanks][]float64
 	for i, extent := range t.extents {
 		all[i] = banks[i][:extent:len(banks[i])]

@@ -148,6 +148,22 @@ func TestEveryTargetGivesTheSameBitsAndWritesNothingElse(t *testing.T) {
 	}
 }
 
+func TestTheFirstLanesNeedNoOthers(t *testing.T) {
+	var b Builder
+	x := b.Add(Instruction{Op: Load})
+	b.Add(Instruction{Op: Store, Operands: [3]int32{b.Add(Instruction{Op: Add, Operands: [3]int32{x, x}})}, Place: Place{Bank: 1}})
+	tape, in := New(b.Code), normals(kernel.Lanes)
+	for lanes := 1; lanes <= kernel.Lanes; lanes++ {
+		out := make([]float64, kernel.Lanes)
+		tape.RunLanes(lanes, in, out)
+		for lane, v := range out {
+			if v != 2*in[lane] && (lane < lanes || v != 0) {
+				t.Errorf("of %d lanes, lane %d is %v, want %v", lanes, lane, v, 2*in[lane])
+			}
+		}
+	}
+}
+
 func TestPlacesFarIntoABank(t *testing.T) {
 	const size = 1<<21 + 1<<16 // past the 16 MB that one addition reaches on arm64
 	random, before := rand.New(rand.NewPCG(7, 0)), make([]float64, 2*size)
