@@ -8,9 +8,15 @@ const Lanes = 8
 // Pad rounds n up to whole vectors.
 func Pad(n int) int { return (n + Lanes - 1) &^ (Lanes - 1) }
 
-// NewVector returns n zeros that start on a cache line.
+// NewVector returns n zeros that start on a cache line. It writes to each of their
+// pages, or the first step to use one would be charged for the system's mapping it.
 func NewVector(n int) []float64 {
+	const page = 4096 / 8
 	data := make([]float64, n+Lanes)
+	for i := len(data) - 1; i >= 0; i -= page {
+		data[i] = 0
+	}
+	data[0] = 0
 	skip := int(-uintptr(unsafe.Pointer(&data[0])) % (8 * Lanes) / 8)
 	return data[skip : skip+n : skip+n]
 }
