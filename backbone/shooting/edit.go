@@ -14,7 +14,8 @@ func (l *Linearization) StoredBlock(dst []float64, k int) {
 }
 
 // SetBlock sets J̃ on interval k, from values in the order of StoredBlock. The block is
-// then stale, even if it was fresh, and its gradient is corrected like that of any other.
+// then stale, even if it was fresh, and its gradient is corrected like that of any other;
+// under KeepCorrections it has no correction.
 // A Refresh that has not been evaluated yet is dropped, and costs nothing.
 func (l *Linearization) SetBlock(k int, values []float64) {
 	l.checkMayEdit()
@@ -22,6 +23,7 @@ func (l *Linearization) SetBlock(k int, values []float64) {
 	l.checkLength("the block", len(values), l.t.NX*l.NodeSize())
 	l.checkFinite("the block", values)
 	l.dropRequest(k)
+	clear(l.corrections.Row(k)) // it was for the old block
 	block := l.overwrite(k)
 	for i := range block.Rows {
 		copy(block.Row(i), values[i*block.Cols:])

@@ -6,9 +6,15 @@ import (
 )
 
 // KeepCorrections saves this iteration's adjoints. Each stale block keeps the
-// gradient correction that it last had, which after a refresh is none.
+// gradient correction that it last had, which after Refresh or SetBlock is none.
 // Call it before anything else in Prepare.
 func (l *Linearization) KeepCorrections() { l.keepCorrections = true }
+
+// KeepFactors saves this iteration's factorization of the stages whose matrices are as they were.
+// They keep the curvature of the cost to go that they had, although a shift or a later block has changed it.
+// So the QP has another Hessian at a few nodes, and the same gradient. That curvature
+// ages as a block does: leave the call out every few steps.
+func (l *Linearization) KeepFactors() { l.solver.KeepFactors(true) }
 
 // Extrapolate saves this iteration's integration too: φ is taken from the
 // previous linearization, so the QP has the same dynamics as the last one. It

@@ -196,6 +196,7 @@ func (l *Linearization) begin() {
 	l.tolerance = math.NaN()
 	l.stepped, l.keepCorrections, l.extrapolated = false, false, false
 	l.altered = false
+	l.solver.KeepFactors(false)
 	if l.instant == 0 && !l.frozen {
 		l.RefreshAll()
 	}

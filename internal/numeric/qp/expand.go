@@ -26,6 +26,9 @@ func (s *Solver) expand(x0 []float64) bool {
 		}
 		s.expandPrimal(g, x, after, &a)
 		s.expandDual(g, &a)
+		if g.seam.open {
+			s.crossSeam(g.stages[0].Costate, g)
+		}
 		if i > 0 {
 			mismatch := s.sweep[0][:g.nx]
 			kernel.Axpy(mismatch, g.stages[0].Costate, -1, s.groups[i-1].next)

@@ -14,6 +14,7 @@ type factor struct {
 	built, factored bool
 	builtOn         factorStamp
 	version         uint64
+	seam            seam
 }
 
 // factorStamp identifies a cost to go.
@@ -27,11 +28,17 @@ func newFactor(c capacity) factor {
 		elimination: elimination{lower: kernel.NewMatrix(c.columns, c.columns)},
 		diagonal:    make([]float64, c.columns),
 		curvature:   make([]float64, c.columns),
+		seam:        seam{own: kernel.NewMatrix(c.nx, c.nx)},
 		weights:     make([]float64, c.rows),
 	}
 }
 
 func (f *factor) forget() { f.built = false }
+
+// upToDate reports whether the group's own part of the factorization would come out as it is.
+func (g *group) upToDate(later *group) bool {
+	return g.built && g.builtOn == later.stamp() && g.factored && g.sameWeights()
+}
 
 func (g *group) stamp() factorStamp {
 	if g == nil {

@@ -40,6 +40,9 @@ func (s *Solver) factorize(minPivot float64) bool {
 	s.free = false
 	var later *group
 	for i := len(s.groups) - 1; i >= 0; i-- {
+		if s.groups[i].seam.open { // it closes, and the sweeps were across it
+			s.sweptFrom = len(s.groups)
+		}
 		if !s.factorizeGroup(s.groups[i], later, minPivot) {
 			return false
 		}
@@ -49,11 +52,11 @@ func (s *Solver) factorize(minPivot float64) bool {
 }
 
 func (w *riccati) factorizeGroup(g, later *group, minPivot float64) bool {
-	current := g.built && g.builtOn == later.stamp()
-	if current && minPivot == 0 && g.factored && g.sameWeights() {
+	if minPivot == 0 && !g.seam.open && g.upToDate(later) {
 		return true
 	}
-	if !current || w.reducedFor != g {
+	g.seam.open = false
+	if !g.built || g.builtOn != later.stamp() || w.reducedFor != g {
 		w.reduce(g, later)
 	}
 	w.addWeights(g)

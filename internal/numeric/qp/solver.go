@@ -31,6 +31,8 @@ type Solver struct {
 	wary     bool // set once the regular methods have failed, to measure with more care
 	result   Result
 
+	keepsFactors bool
+
 	// plain works on single stages, for when unstable dynamics make condensing
 	// inaccurate, and careful on problems that are not regular. They take several
 	// times the memory and most runs need neither, so they allocate on first use.
@@ -91,7 +93,9 @@ func (s *Solver) Prepare() {
 	s.problem.markSolved(false)
 	growing := s.regroup(s.problem.Stages, s.options.NoReuse)
 	s.dismiss()
+	wasFree := s.free
 	s.free = s.suitsDual()
+	seams := s.keepsFactors && wasFree && s.free // a cost to go that has weights in it is no use
 	// Backward and a group at a time, so that each is factorized while it is in
 	// the cache, and the head, which the feedback starts on, comes last.
 	var later *group
@@ -110,7 +114,7 @@ func (s *Solver) Prepare() {
 		}
 		if factored {
 			s.guessActiveSet(g.rows)
-			if factored = s.factorizeGroup(g, later, 0); factored {
+			if factored = s.factorizeAhead(i, later, seams); factored {
 				s.extendTail(i)
 			}
 		}
