@@ -45,7 +45,6 @@ var builtInGrids = []grids{
 	{"mli-stale", []string{"mli:pattern=DB|DC|DBCB,stale=all"}},
 	{"asrti", []string{"asrti:level=A|C|D"}},
 	{"checked", []string{"checked:eps=0.01|0.1|1"}},
-	{"budget", []string{"budget:share=0.25|0.5,drift=0.05|0.1"}},
 	{"broyden", []string{"broyden:restart=0|4|16"}},
 	{"columns", []string{"columns:count=1|2|4"}},
 	{"coarse", []string{"coarse", "coarse:method=euler|heun|radau1"}},

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/rtibench/rtibench/backbone/shooting"
+	"github.com/rtibench/rtibench/experiments"
 	"github.com/rtibench/rtibench/schemes"
 	"github.com/rtibench/rtibench/schemes/all"
 )
@@ -15,9 +16,9 @@ func TestBudgetSpendsAllOrNothingAndRestsThreeStepsAtMost(t *testing.T) {
 	rested, longest := 0, 0
 	for i, step := range execute(t, chain, "budget:share=0.21").Steps[1:] {
 		switch {
-		case step.Updated == 5:
+		case step.Updated == 8 && step.Adjoints == 0:
 			rested = 0
-		case step.Updated == 0 && step.Adjoints == 0:
+		case step.Updated == 0 && (step.Adjoints > 0) == (rested == 1):
 			rested++
 		default:
 			t.Errorf("step %d has %d blocks and %d adjoints", i+1, step.Updated, step.Adjoints)
@@ -26,6 +27,17 @@ func TestBudgetSpendsAllOrNothingAndRestsThreeStepsAtMost(t *testing.T) {
 	}
 	if longest != 3 {
 		t.Errorf("the longest rest is %d steps", longest)
+	}
+}
+
+func TestBudgetKeepsFactorsForLessWorkAtTheSameCost(t *testing.T) {
+	quadrotor := experiments.Setup{Problem: "quadrotor", WarmStart: shooting.Shift}
+	kept, renewed := execute(t, experiments.Run{Setup: quadrotor}, "budget"), execute(t, experiments.Run{Setup: quadrotor}, "budget:keep_factors=false")
+	if ratio := kept.Work.Mean.QP / renewed.Work.Mean.QP; !(ratio < 0.8) {
+		t.Errorf("the QP takes %.2f of its work without", ratio)
+	}
+	if ratio := float64(kept.Summary.Cost / renewed.Summary.Cost); !(math.Abs(ratio-1) < 1e-3) {
+		t.Errorf("the cost is %g of that without", ratio)
 	}
 }
 

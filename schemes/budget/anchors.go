@@ -15,7 +15,7 @@ type anchors struct {
 
 func newAnchors(lin *shooting.Linearization) *anchors {
 	point := func() []float64 { return make([]float64, lin.NodeSize()+1) }
-	block := func() []float64 { return make([]float64, lin.States()*lin.NodeSize()) }
+	block := func() []float64 { return kernel.NewVector(lin.States() * lin.NodeSize()) }
 	return &anchors{lin.NewMemory(lin.NodeSize() + 1), point(), point(), point(), block(), block(), block()}
 }
 
@@ -51,7 +51,8 @@ func (a *anchors) moveFresh(lin *shooting.Linearization) {
 }
 
 // interpolate serves each row of stale intervals of one length from the fresh blocks at its ends.
-func (a *anchors) interpolate(lin *shooting.Linearization) {
+// own has each one's distance.
+func (a *anchors) interpolate(lin *shooting.Linearization, own []float64) {
 	for first := 0; first < lin.Horizon(); first++ {
 		if lin.Fresh(first) {
 			continue
@@ -63,11 +64,11 @@ func (a *anchors) interpolate(lin *shooting.Linearization) {
 		lends := func(k int) bool { return k >= 0 && k < lin.Horizon() && lin.Fresh(k) && sameLength(lin, first, k) }
 		switch left, right := first-1, last+1; {
 		case lends(left) && lends(right):
-			a.fill(lin, first, last, left, right)
+			a.fill(lin, own, first, last, left, right)
 		case lends(left):
-			a.fill(lin, first, last, left, left)
+			a.fill(lin, own, first, last, left, left)
 		case lends(right):
-			a.fill(lin, first, last, right, right)
+			a.fill(lin, own, first, last, right, right)
 		}
 		first = last
 	}
@@ -75,7 +76,7 @@ func (a *anchors) interpolate(lin *shooting.Linearization) {
 
 // fill gives the intervals from first to last the nearest point on the segment
 // from left to right, and the block there, if that is much nearer than their own.
-func (a *anchors) fill(lin *shooting.Linearization, first, last, left, right int) {
+func (a *anchors) fill(lin *shooting.Linearization, own []float64, first, last, left, right int) {
 	start := a.points.At(left)
 	kernel.Axpy(a.gap, a.points.At(right), -1, start)
 	squaredGap := kernel.Dot(a.gap, a.gap)
@@ -88,7 +89,7 @@ func (a *anchors) fill(lin *shooting.Linearization, first, last, left, right int
 			part = min(max(kernel.Dot(a.here, a.gap)/squaredGap, 0), 1)
 		}
 		kernel.Axpy(a.there, start, part, a.gap)
-		if !(a.distanceTo(lin, k, a.there) < nearer*a.distance(lin, k)) {
+		if !(a.distanceTo(lin, k, a.there) < nearer*own[k]) {
 			continue
 		}
 		if !loaded {

@@ -3,7 +3,8 @@
 //
 //  1. Each block has an anchor, the node at which it is exact. Its drift is the
 //     distance from there, times the slope that earlier refreshes have shown.
-//  2. While no drift is too large, the step only integrates, for a few steps at most.
+//  2. While no drift is too large, the scheme rests, for a few steps at most: it keeps
+//     the blocks and the QP's factors, and corrects the gradient once.
 //  3. Otherwise the budget goes to the node furthest from its anchor, to the first interval, and then
 //     each time to the node that is furthest from both its anchor and the nearby nodes already chosen.
 //  4. A block between two fresh ones is interpolated, where that is much nearer than its own.
@@ -18,6 +19,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/rtibench/rtibench/backbone/shooting"
+	"github.com/rtibench/rtibench/internal/numeric/kernel"
 	"github.com/rtibench/rtibench/option"
 	"github.com/rtibench/rtibench/schemes"
 )
@@ -28,16 +30,22 @@ var Definition = schemes.Definition{
 	Summary: "at most a share of the blocks, spread out, and the others interpolated",
 	New: func(o *option.Set) shooting.Scheme {
 		return &scheme{
-			share:     o.Float("share", 0.25, option.Between(math.SmallestNonzeroFloat64, 1), "the part of the blocks that a step may evaluate, rounded up"),
-			mostDrift: o.Float("drift", 0.1, option.AtLeast(0), "the estimated relative change of a block's column that calls for a refresh"),
+			share:        o.Float("share", 0.25, option.Between(math.SmallestNonzeroFloat64, 1), "the part of the blocks that a step may evaluate, rounded up to eights"),
+			mostDrift:    o.Float("drift", 0.1, option.AtLeast(0), "the estimated relative change of a block's column that calls for a refresh"),
+			keepsFactors: o.Bool("keep_factors", true, "whether a step that evaluates no block keeps the QP's factors too"),
 		}
 	},
 	Regression: []string{"budget"},
+	Exempt:     []schemes.Property{schemes.ExactWhenLinear}, // kept factors are those of a shorter horizon
 }
 
 const (
-	// longestRest bounds the steps without a refresh, since only a refresh measures the slope.
+	// longestRest bounds the steps without a refresh, since only a refresh measures the slope, and renews the factors.
 	longestRest = 3
+	// correctingRest is the one that takes adjoints. Sooner, the plan may still be moving, and its multipliers mislead.
+	correctingRest = 2
+	// lastWeight is what the drift of the last block counts for, beside that of the first.
+	lastWeight = 0.5
 	// reach is how many intervals away a chosen node still counts as near.
 	reach = 4
 	// nearer is the part of a block's own distance that a borrowed one must be under.
@@ -47,16 +55,18 @@ const (
 
 type scheme struct {
 	share, mostDrift float64
+	keepsFactors     bool
 
-	anchors   *anchors
-	slope     *slope
-	rested    int
-	distances []float64
+	anchors *anchors
+	slope   *slope
+	rested  int
+	// own is each node's distance from its anchor, and distances that from the nearest block that it may use.
+	own, distances []float64
 }
 
 func (s *scheme) Setup(lin *shooting.Linearization) error {
 	s.anchors, s.slope = newAnchors(lin), newSlope(lin)
-	s.distances = make([]float64, lin.Horizon())
+	s.own, s.distances = make([]float64, lin.Horizon()), make([]float64, lin.Horizon())
 	return nil
 }
 
@@ -65,20 +75,46 @@ func (s *scheme) Prepare(lin *shooting.Linearization) {
 		s.anchors.moveFresh(lin)
 		return
 	}
-	for k := range s.distances {
-		s.distances[k] = s.anchors.distance(lin, k)
+	if weighted := s.measure(lin); s.rested < longestRest && s.slope.drift(weighted) < s.mostDrift {
+		s.rest(lin)
+	} else {
+		s.spend(lin)
 	}
-	furthest := floats.MaxIdx(s.distances)
-	distance := s.distances[furthest]
-	if s.rested < longestRest && s.slope.drift(distance) < s.mostDrift {
-		s.rested++
+}
+
+// measure finds each node's distance from its anchor, and returns the largest by weight.
+func (s *scheme) measure(lin *shooting.Linearization) (weighted float64) {
+	for k := range s.own {
+		s.own[k] = s.anchors.distance(lin, k)
+		weight := 1 - (1-lastWeight)*float64(k)/float64(max(lin.Horizon()-1, 1))
+		weighted = max(weighted, weight*s.own[k])
+	}
+	return weighted
+}
+
+// iterating is true after a step's first iteration. Only exact gradients lead on to the optimum.
+func iterating(lin *shooting.Linearization) bool { return lin.Iteration() > 0 }
+
+func (s *scheme) rest(lin *shooting.Linearization) {
+	if s.rested++; s.rested != correctingRest && !iterating(lin) {
 		lin.KeepCorrections()
-		return
+	}
+	if s.keepsFactors && !iterating(lin) {
+		lin.KeepFactors()
+	}
+}
+
+func (s *scheme) spend(lin *shooting.Linearization) {
+	if !iterating(lin) {
+		lin.KeepCorrections()
 	}
 	s.rested = 0
+	copy(s.distances, s.own)
+	furthest := floats.MaxIdx(s.own)
 	s.slope.remember(lin, furthest)
 	s.refresh(lin, furthest)
-	budget := int(math.Ceil(s.share * float64(lin.Horizon())))
+	// Intervals are integrated a vector at a time, so a part of one would cost nearly as much.
+	budget := min(kernel.Pad(int(math.Ceil(s.share*float64(lin.Horizon())))), lin.Horizon())
 	for range budget - 1 {
 		if lin.Fresh(0) {
 			s.refresh(lin, floats.MaxIdx(s.distances))
@@ -86,9 +122,9 @@ func (s *scheme) Prepare(lin *shooting.Linearization) {
 			s.refresh(lin, 0)
 		}
 	}
-	s.slope.learn(lin, furthest, distance)
+	s.slope.learn(lin, furthest, s.own[furthest])
 	s.anchors.moveFresh(lin)
-	s.anchors.interpolate(lin)
+	s.anchors.interpolate(lin, s.own)
 }
 
 // refresh takes interval k out of the choice, and lets its neighbours count on borrowing from it.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/rtibench/rtibench/backbone/shooting"
+	"github.com/rtibench/rtibench/internal/numeric/kernel"
 )
 
 // fading is what a refresh leaves of the earlier slope, if it shows a smaller one.
@@ -19,7 +20,7 @@ type slope struct {
 
 func newSlope(lin *shooting.Linearization) *slope {
 	size := lin.States() * lin.NodeSize()
-	return &slope{before: make([]float64, size), after: make([]float64, size)}
+	return &slope{before: kernel.NewVector(size), after: kernel.NewVector(size)}
 }
 
 // drift is the relative change to expect at a distance.
