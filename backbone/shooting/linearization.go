@@ -120,6 +120,15 @@ func (l *Linearization) Instant() int { return l.instant }
 // Prepare, unless the scheme iterates to convergence or calls Advance.
 func (l *Linearization) Iteration() int { return l.work.Iterations }
 
+// Missed counts the samples that were skipped just before this iteration, as they are under a load.
+// Whatever the scheme has kept is older by as many.
+func (l *Linearization) Missed() int {
+	if l.Iteration() > 0 {
+		return 0
+	}
+	return max(l.elapsed-1, 0)
+}
+
 // Horizon is the number of intervals, N.
 func (l *Linearization) Horizon() int { return l.t.Horizon }
 

@@ -26,6 +26,9 @@ func TestAStepAfterMissedSamplesShiftsAsManyMore(t *testing.T) {
 		c := rodController(t, rod(rodGravity), script{onSetup: func(lin *shooting.Linearization) {
 			memory = lin.NewMemory(1)
 		}, onPrepare: func(lin *shooting.Linearization) {
+			if want := []int{0, 0, missed}[lin.Instant()]; lin.Missed() != want {
+				t.Errorf("instant %d follows %d missed samples, and says %d", lin.Instant(), want, lin.Missed())
+			}
 			for k := range lin.Horizon() {
 				if lin.Instant() < 2 {
 					lin.Refresh(k)

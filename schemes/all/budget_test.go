@@ -1,6 +1,7 @@
 package all_test
 
 import (
+	"errors"
 	"math"
 	"testing"
 
@@ -8,6 +9,7 @@ import (
 
 	"github.com/rtibench/rtibench/backbone/shooting"
 	"github.com/rtibench/rtibench/experiments"
+	"github.com/rtibench/rtibench/metrics"
 	"github.com/rtibench/rtibench/schemes"
 	"github.com/rtibench/rtibench/schemes/all"
 )
@@ -27,6 +29,42 @@ func TestBudgetSpendsAllOrNothingAndRestsThreeStepsAtMost(t *testing.T) {
 	}
 	if longest != 3 {
 		t.Errorf("the longest rest is %d steps", longest)
+	}
+}
+
+func TestBudgetCountsMissedSamplesAsRest(t *testing.T) {
+	p := cart(force, nil)
+	for missed, want := range []int{3, 1, 1, 0} {
+		instance, err := schemes.New(all.Schemes(), "budget")
+		if err != nil {
+			t.Fatal(err)
+		}
+		c, err := shooting.NewController(p, instance.Scheme, shooting.Config{Guess: shooting.ConstantGuess(p, []float64{0, 0, 0}), WarmStart: shooting.Shift})
+		if err != nil {
+			t.Fatal(err)
+		}
+		rested, longest := 0, 0
+		for range 12 {
+			step, err := c.Feedback([]float64{1, 0, 0})
+			if err := errors.Join(err, c.Skip(missed)); err != nil {
+				t.Fatal(err)
+			}
+			if rested++; step.Work.Blocks > 0 {
+				rested = 0
+			}
+			longest = max(longest, rested)
+		}
+		if longest != want {
+			t.Errorf("with %d samples missed after each step, it rests %d steps, want %d", missed, longest, want)
+		}
+	}
+}
+
+func TestBudgetWithAdjointsHoldsAnIllConditionedPlant(t *testing.T) {
+	column := experiments.Run{Setup: experiments.Setup{Problem: "column", Parameters: []string{"stress=2.5"}}, Seed: 500, NoReference: true}
+	corrected, exact := execute(t, column, "budget:adjoints=true"), execute(t, column, "rti")
+	if ratio := float64(corrected.Summary.Cost / exact.Summary.Cost); corrected.Summary.Outcome != metrics.Completed || !(ratio < 1.01) {
+		t.Errorf("it ends as %s, at %g of RTI's cost", corrected.Summary.Outcome, ratio)
 	}
 }
 

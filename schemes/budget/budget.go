@@ -3,7 +3,7 @@
 //
 //  1. Each block has an anchor, the node at which it is exact. Its drift is the
 //     distance from there, times the slope that earlier refreshes have shown.
-//  2. While no drift is too large, the scheme rests, for a few steps at most: it keeps
+//  2. While no drift is too large, the scheme rests, for a few samples at most: it keeps
 //     the blocks and the QP's factors, and corrects the gradient once.
 //  3. Otherwise the budget goes to the node furthest from its anchor, to the first interval, and then
 //     each time to the node that is furthest from both its anchor and the nearby nodes already chosen.
@@ -33,6 +33,7 @@ var Definition = schemes.Definition{
 			share:        o.Float("share", 0.25, option.Between(math.SmallestNonzeroFloat64, 1), "the part of the blocks that a step may evaluate, rounded up to eights"),
 			mostDrift:    o.Float("drift", 0.1, option.AtLeast(0), "the estimated relative change of a block's column that calls for a refresh"),
 			keepsFactors: o.Bool("keep_factors", true, "whether a step that evaluates no block keeps the QP's factors too"),
+			corrects:     o.Bool("adjoints", false, "whether a step that evaluates blocks corrects the gradient of the others"),
 		}
 	},
 	Regression: []string{"budget"},
@@ -40,9 +41,9 @@ var Definition = schemes.Definition{
 }
 
 const (
-	// longestRest bounds the steps without a refresh, since only a refresh measures the slope, and renews the factors.
+	// longestRest bounds the samples without a refresh, since only a refresh measures the slope, and renews the factors.
 	longestRest = 3
-	// correctingRest is the one that takes adjoints. Sooner, the plan may still be moving, and its multipliers mislead.
+	// correctingRest is the one at which a rest takes adjoints. Sooner, the plan may still be moving, and its multipliers mislead.
 	correctingRest = 2
 	// lastWeight is what the drift of the last block counts for, beside that of the first.
 	lastWeight = 0.5
@@ -56,10 +57,11 @@ const (
 type scheme struct {
 	share, mostDrift float64
 	keepsFactors     bool
+	corrects         bool
 
 	anchors *anchors
 	slope   *slope
-	rested  int
+	rested  int // in samples
 	// own is each node's distance from its anchor, and distances that from the nearest block that it may use.
 	own, distances []float64
 }
@@ -75,8 +77,9 @@ func (s *scheme) Prepare(lin *shooting.Linearization) {
 		s.anchors.moveFresh(lin)
 		return
 	}
-	if weighted := s.measure(lin); s.rested < longestRest && s.slope.drift(weighted) < s.mostDrift {
-		s.rest(lin)
+	samples := 1 + lin.Missed()
+	if weighted := s.measure(lin); s.rested+samples <= longestRest && s.slope.drift(weighted) < s.mostDrift {
+		s.rest(lin, samples)
 	} else {
 		s.spend(lin)
 	}
@@ -95,8 +98,10 @@ func (s *scheme) measure(lin *shooting.Linearization) (weighted float64) {
 // iterating is true after a step's first iteration. Only exact gradients lead on to the optimum.
 func iterating(lin *shooting.Linearization) bool { return lin.Iteration() > 0 }
 
-func (s *scheme) rest(lin *shooting.Linearization) {
-	if s.rested++; s.rested != correctingRest && !iterating(lin) {
+func (s *scheme) rest(lin *shooting.Linearization, samples int) {
+	due := s.rested < correctingRest && correctingRest <= s.rested+samples
+	s.rested += samples
+	if !due && !iterating(lin) {
 		lin.KeepCorrections()
 	}
 	if s.keepsFactors && !iterating(lin) {
@@ -105,7 +110,7 @@ func (s *scheme) rest(lin *shooting.Linearization) {
 }
 
 func (s *scheme) spend(lin *shooting.Linearization) {
-	if !iterating(lin) {
+	if !s.corrects && !iterating(lin) {
 		lin.KeepCorrections()
 	}
 	s.rested = 0
