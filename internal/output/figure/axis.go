@@ -126,7 +126,7 @@ func (a Axis) percentTicks(low, high float64) []plot.Tick {
 var superscripts = strings.NewReplacer("-", "⁻", "0", "⁰", "1", "¹", "2", "²", "3", "³", "4", "⁴", "5", "⁵", "6", "⁶", "7", "⁷", "8", "⁸", "9", "⁹")
 
 func logTicks(low, high float64) (ticks []plot.Tick) {
-	if high < 30*low {
+	if shortLabels := low > 0.01 && high < 100; high < 100*low || shortLabels && high < 300*low {
 		return narrowLogTicks(low, high)
 	}
 	first, last := int(math.Ceil(math.Log10(low))), int(math.Floor(math.Log10(high)))
@@ -141,7 +141,7 @@ func logTicks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// narrowLogTicks is for an axis that may hold no power of ten.
+// narrowLogTicks is for an axis that holds too few powers of ten to be read by them.
 func narrowLogTicks(low, high float64) (ticks []plot.Tick) {
 	if high < 6*low {
 		ticks = Axis{}.linearTicks(low, high)

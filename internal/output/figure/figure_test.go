@@ -57,3 +57,19 @@ func TestLabelsOfOnePointDoNotCoverEachOther(t *testing.T) {
 		s.draw(place, style, "cmonrti")
 	}
 }
+
+func TestALogAxisHasAtLeastTwoLabels(t *testing.T) {
+	for _, low := range []float64{1.1e-7, 0.011, 0.11, 0.5, 1.1, 1100} {
+		for factor := 1.01; factor < 1e12; factor *= 1.3 {
+			axis, labels := Axis{Log: true}, 0
+			for _, tick := range axis.ticks(axis.position(low), axis.position(low*factor)) {
+				if tick.Label != "" {
+					labels++
+				}
+			}
+			if labels < 2 || labels > 8 {
+				t.Errorf("from %g to %g there are %d labels", low, low*factor, labels)
+			}
+		}
+	}
+}
