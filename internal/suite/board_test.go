@@ -81,6 +81,24 @@ func TestWorkRanksOnlyThoseThatMatchRTI(t *testing.T) {
 	}
 }
 
+func TestALeadUnderLoadMustHoldOverTheSeeds(t *testing.T) {
+	rti := []metrics.Number{100, 100, 100, 100, 100, 100, failed, failed}
+	for name, c := range map[string]struct {
+		costs []metrics.Number
+		want  verdict
+	}{
+		"six wins, p = 0.031":         {[]metrics.Number{98, 98, 98, 98, 100.5, 99.5, 500, 500}, better},
+		"five wins, p = 0.063":        {[]metrics.Number{98, 98, 98, 98, 98, 100, failed, failed}, alike},
+		"seven wins to one, p = 0.07": {[]metrics.Number{98, 98, 98, 98, 98, failed, 500, 500}, alike},
+		"one lucky run":               {[]metrics.Number{10, 100, 100, 100, 100, 100, failed, failed}, alike},
+		"one win to two":              {[]metrics.Number{10, 102, failed, 100, 100, 100, failed, failed}, worse},
+	} {
+		if got := against(c.costs, rti); got != c.want {
+			t.Errorf("%s: verdict %d, want %d", name, got, c.want)
+		}
+	}
+}
+
 func TestARankThatOneSeedDecidesHasAWideInterval(t *testing.T) {
 	f := madeUpFigures()
 	for i := range f.Problems[0].Families {

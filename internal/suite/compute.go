@@ -144,8 +144,9 @@ func (f *Figures) rules() []string {
 		"Work and time are ratios to RTI's, on the runs that both complete, without step 0. All problems weigh the same. " +
 			"Intervals are 95%, from resampling each problem's seeds.",
 		"Suboptimality is the cost over that of converged NMPC, less one: the largest of any stress that both the family and RTI survive.",
-		fmt.Sprintf("Under a load, a family controls better than RTI if fewer of its %d runs fail, or as many and its cost is over %g%% lower. "+
-			"It does so from a load on if it is worse at no higher one.", f.LoadSeeds, 100*CostMargin),
+		fmt.Sprintf("Under a load, of two runs from one seed, one wins if only it completes, or the other costs over %g%% more. "+
+			"A family controls better than RTI if it wins more often on %d seeds, by a sign test at %g%%. "+
+			"It does so from a load on if RTI wins more often at no higher one.", 100*CostMargin, f.LoadSeeds, 100*loadLevel),
 		tuning.Rule(),
 	}
 }

@@ -3,6 +3,7 @@ package suite
 import (
 	"slices"
 
+	"github.com/rtibench/rtibench/internal/paired"
 	"github.com/rtibench/rtibench/metrics"
 )
 
@@ -26,9 +27,8 @@ func newEntry(p *problemRuns, own, rti *familyRuns, loads []float64) Entry {
 		}
 	}
 	for i, costs := range own.Loaded {
-		point := newPoint(costs, p.Ideal[p.nominalRung()], rti.Loaded[i])
-		e.ByLoad = append(e.ByLoad, point)
-		switch verdict := point.against(failures(rti.Loaded[i])); {
+		e.ByLoad = append(e.ByLoad, newPoint(costs, p.Ideal[p.nominalRung()], rti.Loaded[i]))
+		switch verdict := against(costs, rti.Loaded[i]); {
 		case verdict == worse:
 			e.BetterFrom = none
 		case verdict == better && !e.BetterFrom.Known():
@@ -50,17 +50,28 @@ const (
 	worse
 )
 
-// against compares with RTI by failures, and then by cost.
-func (p Point) against(rtiFailures int) verdict {
+// loadLevel is the p-value under which a lead over RTI counts. Under load, a missed sample
+// that falls on a jump can decide a run, so a lead in a few runs means nothing.
+const loadLevel = 0.05
+
+// against compares with RTI by a sign test, on the seeds at which one of the two is clearly behind.
+func against(costs, rti []metrics.Number) verdict {
+	var behind paired.Failures
+	for seed := range costs {
+		behind.Add(trails(costs[seed], rti[seed]), trails(rti[seed], costs[seed]))
+	}
 	switch {
-	case p.Failures < rtiFailures:
-		return better
-	case p.Failures > rtiFailures || p.Excess > CostMargin:
+	case behind.Excess() > 0:
 		return worse
-	case p.Excess < -CostMargin:
+	case behind.P() < loadLevel:
 		return better
 	}
 	return alike
+}
+
+// trails is true if only the other run is complete, or this one's cost is higher by more than the margin.
+func trails(cost, other metrics.Number) bool {
+	return other.Known() && !(cost <= other+CostMargin*max(other, -other))
 }
 
 func failures(costs []metrics.Number) (count int) {

@@ -41,7 +41,7 @@ type Protocol struct {
 
 // No load is a whole number, at which rounding would decide how many samples RTI misses.
 func standardProtocol() Protocol {
-	return Protocol{Seeds: 8, TuningSeeds: 3, LoadSeeds: 3, TimedSeeds: 2, Loads: []float64{0.5, 1.5, 2.5, 4.5}}
+	return Protocol{Seeds: 8, TuningSeeds: 3, LoadSeeds: 8, TimedSeeds: 2, Loads: []float64{0.5, 1.5, 2.5, 4.5}}
 }
 
 // Task is a problem with its ladder.

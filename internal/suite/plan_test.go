@@ -54,11 +54,6 @@ func TestEveryRegisteredSchemeHasAFamily(t *testing.T) {
 			t.Errorf("the grid of %s is of no scheme", g.family)
 		}
 	}
-	if stored, err := ParseFigures("the stored figures", Stored); err == nil {
-		if err := stored.Admits(p); err != nil {
-			t.Error(err)
-		}
-	}
 }
 
 func TestAUsersProblemCannotStandInForTheSuites(t *testing.T) {

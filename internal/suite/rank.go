@@ -40,7 +40,7 @@ func talliesBySeed(own, rti *seedSet) []tally {
 				continue
 			}
 			t.eligible++
-			if own.Cost[rung][seed] <= rtiCost+CostMargin*max(rtiCost, -rtiCost) && !slices.Contains(own.Breaches, place{rung, seed}) {
+			if !trails(own.Cost[rung][seed], rtiCost) && !slices.Contains(own.Breaches, place{rung, seed}) {
 				t.matched++
 			}
 			if work, rtiWork := own.Work[rung][seed], rti.Work[rung][seed]; work.Known() && rtiWork.Known() {

@@ -26,7 +26,7 @@ const (
 	// tuningTolerance is half of CostMargin, since it bounds a mean, and the margin each run.
 	tuningTolerance = CostMargin / 2
 	timeLimit       = 300
-	timingRepeats   = 3
+	timingRepeats   = 5
 )
 
 // Runner brings a study's folder up to date. If redo is not empty, the other schemes keep their runs.
