@@ -53,6 +53,21 @@ func TestLessWorkDoesNotHideFailures(t *testing.T) {
 	}
 }
 
+func TestAFamilyThatFailsEarlyIsNamedAndNotDrawn(t *testing.T) {
+	b, _ := madeUp()
+	b.Problems[0].Entries[1].ByStress[3].Suboptimality = 9 // at a stress that the others are not judged on
+	f := board{b, 2}.tradeOff(&b.Problems[0])
+	var drawn []string
+	for _, s := range f.Panels[0].Series {
+		if drawn = append(drawn, s.Label); s.Y[0] != 0.00123 {
+			t.Errorf("%s is drawn at %g", s.Label, s.Y[0])
+		}
+	}
+	if got := strings.Join(drawn, " "); got != "cheap robust rti sloppy oracle †" || !strings.Contains(f.Caption, "up to 3. Not drawn, since they fail by then: frail, hopeless.") {
+		t.Errorf("it draws %s, under %q", got, f.Caption)
+	}
+}
+
 func TestBothPagesHaveEveryPicture(t *testing.T) {
 	b, _ := madeUp()
 	dir := t.TempDir()

@@ -30,10 +30,10 @@ func (b board) ranking() *table.Table {
 			"rank", "family", "matched", "mean work", "worst work", "mean time", "worst time",
 			"problems as robust as RTI", "problems better under load", "rank on other seeds",
 		},
-		Note: "Work and time are relative to RTI's, as geometric means over the problems; “worst” is a run's slowest step. Brackets are 95% intervals, where their ends differ." +
-			b.yardstickNote(),
+		Note: "Work and time are relative to RTI's, as geometric means over the problems on which the family completes a run; “worst” is a run's slowest step. " +
+			"Brackets are 95% intervals, where their ends differ." + b.yardstickNote(),
 	}
-	percent := func(v metrics.Number) string { return table.Percent(v, 0) }
+	percent := func(v metrics.Number) string { return table.Percent(v, 1) }
 	for _, s := range b.Families {
 		t.Add(s.Rank.String(), label(s), interval(s.Matched, percent), interval(s.Work, ratio), ratio(s.WorstWork), ratio(s.Time), ratio(s.WorstTime),
 			strconv.Itoa(s.AsRobust), strconv.Itoa(s.BetterUnderLoad), s.SecondRank.String())
@@ -51,12 +51,12 @@ func (b board) grids() *table.Table {
 
 func (b board) problems() *table.Table {
 	t := &table.Table{
-		Header: []string{"problem", "is", "states", "stresses", "RTI survives", "RTI's operations a step", "RTI's µs a step", "converged NMPC"},
+		Header: []string{"problem", "is", "states", "stresses", "RTI survives", "RTI's operations a step, millions", "RTI's µs a step", "converged NMPC"},
 		Note:   "Each problem's own results follow.",
 	}
 	for _, p := range b.Problems {
 		t.Add(p.Name, p.Summary, strconv.Itoa(p.States), list(p.Stresses), table.Exact(p.Entries[b.rti].Survives),
-			table.Digits(p.RTIWork, 3), table.Digits(p.RTITime, 3), b.idealFaults(p))
+			table.Digits(p.RTIWork/1e6, 3), table.Digits(p.RTITime, 3), b.idealFaults(p))
 	}
 	return t
 }
@@ -87,7 +87,7 @@ func (b board) entries(p *suite.Problem) *table.Table {
 		Header: []string{
 			"rank", "tuned spec", "survives stress", "suboptimality", "cost over RTI", "mean work", "worst work", "mean time", "worst time", "better than RTI from load",
 		},
-		Note: fmt.Sprintf("Work and time are relative to RTI's. Times and loads are at stress %g.", p.LoadStress),
+		Note: fmt.Sprintf("Suboptimality and cost are the worst of the stresses that the family survives. Work and time are relative to RTI's. Times and loads are at stress %g.", p.LoadStress),
 	}
 	for _, e := range p.Entries {
 		if ran(e.ByStress) {

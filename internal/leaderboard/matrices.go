@@ -2,14 +2,11 @@ package leaderboard
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/rtibench/rtibench/internal/output/figure"
 	"github.com/rtibench/rtibench/internal/output/table"
 	"github.com/rtibench/rtibench/internal/suite"
-	"github.com/rtibench/rtibench/metrics"
 )
 
 // matrix has a row for each family, and a column for each problem.
@@ -44,7 +41,7 @@ func (b board) overview() *figure.Matrix {
 	}, b.verdict)
 	m.Columns = append(m.Columns, "matched", "mean work")
 	for i, s := range b.Families {
-		m.Rows[i].Cells = append(m.Rows[i].Cells, figure.Cell{Text: table.Percent(s.Matched.Value, 0)}, figure.Cell{Text: ratio(s.Work.Value)})
+		m.Rows[i].Cells = append(m.Rows[i].Cells, figure.Cell{Text: table.Percent(s.Matched.Value, 1)}, figure.Cell{Text: ratio(s.Work.Value)})
 	}
 	return m
 }
@@ -100,86 +97,4 @@ func (b board) underLoad() *figure.Matrix {
 			return figure.Cell{Grade: figure.Good, Text: table.Exact(e.BetterFrom)}
 		}
 	})
-}
-
-// style tells apart the families of one scheme by their marks, in the order of their names.
-func (b board) style(family int) figure.Style {
-	entries := b.Problems[0].Entries
-	scheme := func(e suite.Entry) string {
-		name, _, _ := strings.Cut(e.Spec, ":")
-		return name
-	}
-	variant := 0
-	for _, e := range entries {
-		if scheme(e) == scheme(entries[family]) && e.Family < entries[family].Family {
-			variant++
-		}
-	}
-	return figure.Of(entries[family].Spec, variant)
-}
-
-func (b board) tradeOff(p *suite.Problem) *figure.Figure {
-	f := &figure.Figure{
-		Name: "problem_" + p.Name, Title: "Suboptimality against work on " + p.Name, Columns: 2, RowHeight: 3,
-		Caption: "Each family's worst over the stresses that both it and RTI survive. A family that survives none is left out." + b.yardstickNote(),
-	}
-	for _, effort := range []struct {
-		label string
-		of    func(suite.Entry) metrics.Number
-	}{
-		{"mean work of a step, relative to RTI", func(e suite.Entry) metrics.Number { return e.Work }},
-		{"work of the slowest step, relative to RTI", func(e suite.Entry) metrics.Number { return e.WorstWork }},
-	} {
-		panel := figure.Panel{X: figure.Axis{Label: effort.label, Log: true}, Y: figure.Axis{Label: "suboptimality", Percent: true, Max: 1e-3}}
-		frail := figure.Series{Label: "survives less stress than RTI", Kind: figure.Points, Style: figure.Ring()}
-		for i, e := range p.Entries {
-			if !effort.of(e).Known() || !e.Suboptimality.Known() {
-				continue
-			}
-			point := figure.Series{Label: label(b.Families[i]), Kind: figure.Points, Style: b.style(i), Labelled: true}
-			point.Add(float64(effort.of(e)), float64(e.Suboptimality))
-			panel.Series = append(panel.Series, point)
-			if e.Rungs < p.Entries[b.rti].Rungs {
-				frail.Add(point.X[0], point.Y[0])
-			}
-		}
-		if len(frail.X) > 0 {
-			panel.Series = append(panel.Series, frail)
-		}
-		if len(panel.Series) > 0 {
-			f.Panels = append(f.Panels, panel)
-		}
-	}
-	return f
-}
-
-func (b board) prediction() *figure.Figure {
-	p := b.Prediction
-	f := &figure.Figure{
-		Name: "prediction", Title: "Time against work", Columns: 1, RowHeight: 3,
-		Caption: fmt.Sprintf("A point is a family's mean step on one problem. Of the %d, half have a time within a factor of %s of what their work predicts, "+
-			"and nine in ten within %s. The correlation of the logarithms is %s.",
-			len(p.Pairs), table.Fixed(p.MedianFactor, 2), table.Fixed(p.Factor90, 2), table.Fixed(p.Correlation, 2)),
-	}
-	if len(p.Pairs) == 0 {
-		return f
-	}
-	panel := figure.Panel{X: figure.Axis{Label: "work relative to RTI", Log: true}, Y: figure.Axis{Label: "time relative to RTI", Log: true}}
-	least, most := math.Inf(1), 0.0
-	for family, s := range b.Families {
-		points := figure.Series{Label: s.Family, Kind: figure.Points, Style: b.style(family)}
-		for _, pair := range p.Pairs {
-			if pair.Family == s.Family {
-				points.Add(pair.Work, pair.Time)
-				points.Notes = append(points.Notes, pair.Problem)
-				least, most = min(least, pair.Work), max(most, pair.Work)
-			}
-		}
-		if len(points.X) > 0 {
-			panel.Series = append(panel.Series, points)
-		}
-	}
-	panel.Series = append(panel.Series, figure.Diagonal("time as work predicts", least, most))
-	f.Panels = append(f.Panels, panel)
-	return f
 }
