@@ -36,7 +36,7 @@ func (b board) ranking() *table.Table {
 	percent := func(v metrics.Number) string { return table.Percent(v, 1) }
 	for _, s := range b.Families {
 		t.Add(s.Rank.String(), label(s), interval(s.Matched, percent), interval(s.Work, ratio), ratio(s.WorstWork), ratio(s.Time), ratio(s.WorstTime),
-			strconv.Itoa(s.AsRobust), strconv.Itoa(s.BetterUnderLoad), s.SecondRank.String())
+			strconv.Itoa(s.AsRobust), s.UnderLoad(), s.SecondRank.String())
 	}
 	return t
 }
@@ -87,7 +87,8 @@ func (b board) entries(p *suite.Problem) *table.Table {
 		Header: []string{
 			"rank", "tuned spec", "survives stress", "suboptimality", "cost over RTI", "mean work", "worst work", "mean time", "worst time", "better than RTI from load",
 		},
-		Note: fmt.Sprintf("Suboptimality and cost are the worst of the stresses that the family survives. Work and time are relative to RTI's. Times and loads are at stress %g.", p.LoadStress),
+		Note: fmt.Sprintf("Suboptimality and cost are the worst of the stresses that both the family and RTI survive. "+
+			"Work and time are relative to RTI's. Times and loads are at stress %g.", p.LoadStress),
 	}
 	for _, e := range p.Entries {
 		if ran(e.ByStress) {

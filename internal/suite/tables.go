@@ -20,6 +20,14 @@ func (r Rank) String() string {
 	return fmt.Sprintf("%d [%d, %d]", r.Value, r.Low, r.High)
 }
 
+// UnderLoad is BetterUnderLoad, or empty for a yardstick, which is run under no load.
+func (s Standing) UnderLoad() string {
+	if s.Yardstick {
+		return ""
+	}
+	return strconv.Itoa(s.BetterUnderLoad)
+}
+
 // Table has a row for each family, and marks the entrant.
 func (b *Board) Table() *table.Table {
 	t := &table.Table{
@@ -32,7 +40,7 @@ func (b *Board) Table() *table.Table {
 			name = "> " + name
 		}
 		t.Add(name, s.Rank.String(), table.Percent(s.Matched.Value, 1), table.Fixed(s.Work.Value, 2), table.Fixed(s.WorstWork, 2),
-			table.Fixed(s.Time, 2), table.Fixed(s.WorstTime, 2), strconv.Itoa(s.AsRobust), strconv.Itoa(s.BetterUnderLoad))
+			table.Fixed(s.Time, 2), table.Fixed(s.WorstTime, 2), strconv.Itoa(s.AsRobust), s.UnderLoad())
 	}
 	return t
 }
