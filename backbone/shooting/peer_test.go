@@ -104,27 +104,30 @@ func sampleQPs(b *testing.B, l *loop) (samples []sample) {
 	return samples
 }
 
-// timePeer totals HPIPM's times after the first sample. It reports false as soon as
-// they pass limit, or HPIPM misses the accuracy on more than one QP in fifty.
-func timePeer(samples []sample, config peer.Config, limit time.Duration) (total time.Duration, ok bool) {
-	solver := peer.NewSolver(&samples[0].problem, config)
+// beats is true if HPIPM is faster under config than under rival, and misses the accuracy on at most one QP in fifty.
+// The two alternate on each sample, so that a slow spell of the machine cannot choose the peer's settings.
+func beats(samples []sample, config, rival peer.Config, rivalIsAccurate bool) bool {
+	solver, rivalSolver := peer.NewSolver(&samples[0].problem, config), peer.NewSolver(&samples[0].problem, rival)
 	defer solver.Close()
-	var pass peerPass
+	defer rivalSolver.Close()
+	var pass, rivalPass peerPass
+	var total, rivalTotal time.Duration
 	for i, s := range samples {
-		if elapsed := pass.solve(solver, config, &s.problem, s.x0); i > 0 {
-			total += elapsed
+		elapsed, rivalElapsed := pass.solve(solver, config, &s.problem, s.x0), rivalPass.solve(rivalSolver, rival, &s.problem, s.x0)
+		if i > 0 {
+			total, rivalTotal = total+elapsed, rivalTotal+rivalElapsed
 		}
-		if total >= limit || pass.missed > len(samples)/50 {
-			return 0, false
+		if hopeless := rivalIsAccurate && i >= 10 && total > 2*rivalTotal; hopeless || pass.missed > len(samples)/50 {
+			return false
 		}
 	}
-	return total, true
+	return !rivalIsAccurate || total < rivalTotal
 }
 
 // tunePeer finds HPIPM's fastest settings, one at a time.
 func tunePeer(b *testing.B, l *loop) peer.Config {
 	samples := sampleQPs(b, l)
-	best, least := peer.Config{Tolerance: peerTolerance}, time.Duration(math.MaxInt64)
+	best, found := peer.Config{Tolerance: peerTolerance}, false
 	var tried []peer.Config
 	try := func(change func(*peer.Config)) {
 		config := best
@@ -132,8 +135,12 @@ func tunePeer(b *testing.B, l *loop) peer.Config {
 			return
 		}
 		tried = append(tried, config)
-		if total, ok := timePeer(samples, config, least); ok {
-			best, least = config, total
+		rival := best
+		if !found {
+			rival = config
+		}
+		if beats(samples, config, rival, found) {
+			best, found = config, true
 		}
 	}
 	for range 2 {
@@ -146,7 +153,7 @@ func tunePeer(b *testing.B, l *loop) peer.Config {
 			try(func(c *peer.Config) { c.WarmStart = warmStart })
 		}
 	}
-	if least == math.MaxInt64 {
+	if !found {
 		b.Fatal("no setting of HPIPM reaches the accuracy")
 	}
 	return best
