@@ -65,7 +65,7 @@ func TestKeptFactorsSolveTheQPThatTheirSeamsState(t *testing.T) {
 			if fresh := solve(stated, x0, Options{GroupSize: 1}); kept.Status != Solved || fresh.Status != Solved || s.plain != nil {
 				t.Fatalf("seed %d, step %d: %v, %v, fallback %t", seed, step, kept.Status, fresh.Status, s.plain != nil)
 			}
-			if seams > 0 && !(keep && s.free) {
+			if seams > 0 && (!keep || !s.free) {
 				t.Fatalf("seed %d, step %d: %d seams are open", seed, step, seams)
 			}
 			if diff := cmp.Diff(solution(stated), got, cmpopts.EquateApprox(1e-6, 1e-6)); diff != "" {
