@@ -33,16 +33,8 @@ func TestBudgetSpendsAllOrNothingAndRestsThreeStepsAtMost(t *testing.T) {
 }
 
 func TestBudgetCountsMissedSamplesAsRest(t *testing.T) {
-	p := cart(force, nil)
 	for missed, want := range []int{3, 1, 1, 0} {
-		instance, err := schemes.New(all.Schemes(), "budget")
-		if err != nil {
-			t.Fatal(err)
-		}
-		c, err := shooting.NewController(p, instance.Scheme, shooting.Config{Guess: shooting.ConstantGuess(p, []float64{0, 0, 0}), WarmStart: shooting.Shift})
-		if err != nil {
-			t.Fatal(err)
-		}
+		c := cartController(t, cart(force, nil), "budget", shooting.Shift, func(*shooting.Linearization) {})
 		rested, longest := 0, 0
 		for range 12 {
 			step, err := c.Feedback([]float64{1, 0, 0})
@@ -79,19 +71,28 @@ func TestBudgetKeepsFactorsForLessWorkAtTheSameCost(t *testing.T) {
 	}
 }
 
+// cartController starts from rest, and calls after when the scheme has prepared a step.
+func cartController(t *testing.T, p *shooting.Problem, spec string, warmStart shooting.WarmStart, after func(*shooting.Linearization)) *shooting.Controller {
+	t.Helper()
+	instance, err := schemes.New(all.Schemes(), spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := shooting.NewController(p, inspector{instance.Scheme, after}, shooting.Config{Guess: shooting.ConstantGuess(p, []float64{0, 0, 0}), WarmStart: warmStart})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
 // watchBudget makes a step from each position, and calls after when the scheme has prepared it.
 func watchBudget(t *testing.T, p *shooting.Problem, after func(*shooting.Linearization), positions ...float64) {
 	t.Helper()
-	instance, err := schemes.New(all.Schemes(), "budget:drift=0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	c, err := shooting.NewController(p, inspector{instance.Scheme, after}, shooting.Config{Guess: shooting.ConstantGuess(p, []float64{0, 0, 0}), WarmStart: shooting.Keep})
-	for i := 0; i < len(positions) && err == nil; i++ {
-		_, err = c.Feedback([]float64{positions[i], 0, 0})
-	}
-	if err != nil {
-		t.Fatal(err)
+	c := cartController(t, p, "budget:drift=0", shooting.Keep, after)
+	for _, position := range positions {
+		if _, err := c.Feedback([]float64{position, 0, 0}); err != nil {
+			t.Fatal(err)
+		}
 	}
 }
 
